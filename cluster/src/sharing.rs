@@ -36,7 +36,10 @@ struct Claim {
 impl Sharing {
     /// Finds the items that have the same global id, on other ranks or on this one. Collective.
     pub fn new(comm: &Comm, ids: &[u64]) -> Self {
-        let ascending = ids.is_sorted_by(|a, b| a < b);
+        let ascends = |range: std::ops::Range<usize>| {
+            ids[range.start.saturating_sub(1)..range.end].is_sorted_by(|a, b| a < b)
+        };
+        let ascending = comm.threads().all(ids.len(), ascends);
         let contested = contested_ranges(comm, ids, ascending);
         let rank = comm.rank() as u32;
         // Runs of ids, not a hash: a compact share then writes to few ranks, and not to all.

@@ -93,6 +93,11 @@ impl Threads {
         }
     }
 
+    /// Whether a quick test holds for consecutive ranges that cover `0..total`.
+    pub fn all(&self, total: usize, holds: impl Fn(Range<usize>) -> bool + Sync) -> bool {
+        !self.map_ranges(total, 1 << 17, holds).contains(&false)
+    }
+
     /// Calls `work` with each run of `chunk` items and the index at which it starts.
     pub fn for_chunks<T: Send>(
         &self,

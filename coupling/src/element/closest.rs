@@ -3,11 +3,10 @@
 use glam::{DVec2, DVec3};
 
 use super::cell::Jet;
-use super::{Cell, Domain, Shape, polygon};
-use crate::vectors::larger;
+use super::corners::{LAST_STEP, has_area, shares};
+use super::{Cell, Corners, Domain, Shape, polygon};
+use crate::vectors::Triple;
 
-/// Newton's method doubles its digits, so a step this small leaves only rounding.
-const LAST_STEP: f64 = 1e-9;
 const MOST_STEPS: usize = 40;
 
 /// A point of a cell, seen from a point in space.
@@ -19,6 +18,13 @@ pub(crate) struct Foot {
 }
 
 impl Foot {
+    /// The point straight under `point`, if that is sure to be the closest.
+    #[inline(always)]
+    fn inside(corners: Corners<f64>, point: DVec3) -> Option<Self> {
+        let feet = corners.feet(Triple::splat(point));
+        (feet.closest != 0).then(|| Self { at: feet.at, gap: feet.gap.into() })
+    }
+
     #[inline]
     fn closer(self, other: Self) -> Self {
         if other.gap.length_squared() < self.gap.length_squared() { other } else { self }
@@ -43,17 +49,13 @@ fn on_segment(point: DVec3, (a, from): (DVec3, [f64; 2]), (b, to): (DVec3, [f64;
 
 #[inline]
 fn on_triangle(point: DVec3, [a, b, c]: [DVec3; 3]) -> Foot {
-    let (along_s, along_t, offset) = (b - a, c - a, point - a);
-    // Cross products keep their digits on thin triangles, where the normal equations do not.
-    let normal = along_s.cross(along_t);
-    let (square, across) = (normal.length_squared(), normal.cross(offset));
-    let (s, t) = (across.dot(along_t), -across.dot(along_s));
-    let flat = square <= 1e-28 * along_s.length_squared() * along_t.length_squared();
-    let beyond = [t < 0.0 || flat, s + t > square || flat, s < 0.0 || flat];
-    if beyond == [false; 3] {
-        let at = [s / square, t / square];
-        return Foot { at, gap: offset - at[0] * along_s - at[1] * along_t };
+    let [along_s, along_t, offset] = [b - a, c - a, point - a].map(Triple::<f64>::splat);
+    if let Some(foot) = Foot::inside(Corners::Triangle([a, b, c].map(Triple::splat)), point) {
+        return foot;
     }
+    let ([s, t], normal) = shares(along_s, along_t, offset);
+    let flat = has_area(normal.square(), along_s, along_t) == 0;
+    let beyond = [t < 0.0 || flat, s + t > normal.square() || flat, s < 0.0 || flat];
     let corners = [(a, [0.0, 0.0]), (b, [1.0, 0.0]), (c, [0.0, 1.0])];
     let mut best = Foot { at: [0.0; 2], gap: DVec3::INFINITY };
     for side in (0..3).filter(|&side| beyond[side]) {
@@ -133,44 +135,6 @@ impl Cell<'_> {
         }
     }
 
-    /// A bound from below on the square of its distance from `point`: zero, unless that lies beyond
-    /// a side of a triangle or a quadrilateral. It is half the truth or less, and so safe to round.
-    #[inline(always)]
-    pub fn least_square(&self, point: DVec3) -> f64 {
-        let spoke = |node: usize| self.point(node) - self.point(0);
-        let (excess, scale, longest) = match self.shape {
-            Shape::Triangle => {
-                let (along_s, along_t) = (spoke(1), spoke(2));
-                let normal = along_s.cross(along_t);
-                let (square, across) =
-                    (normal.length_squared(), normal.cross(point - self.point(0)));
-                let (s, t) = (across.dot(along_t), -across.dot(along_s));
-                let longest = 2.0 * (along_s.length_squared() + along_t.length_squared());
-                (larger(larger(-s, -t), s + t - square), square, longest)
-            }
-            Shape::Quad => {
-                let corners = [DVec3::ZERO, spoke(1), spoke(2), spoke(3)];
-                let (normal, offset) =
-                    (corners[2].cross(corners[3] - corners[1]), point - self.point(0));
-                let (mut excess, mut longest) = (0.0, 0.0);
-                for first in 0..4 {
-                    let side = corners[(first + 1) % 4] - corners[first];
-                    let reach = |nth: usize| side.cross(normal).dot(corners[(first + nth) % 4]);
-                    // The cell lies within its corners, also where it is warped or a dart.
-                    let beyond = side.cross(normal).dot(offset)
-                        - larger(reach(0), larger(reach(2), reach(3)));
-                    (excess, longest) =
-                        (larger(beyond, excess), larger(side.length_squared(), longest));
-                }
-                (excess, normal.length_squared(), longest)
-            }
-            _ => return 0.0,
-        };
-        let (excess, is_flat) = (larger(excess, 0.0), scale <= 1e-20 * longest * longest);
-        let bound = 0.25 * excess * excess / (scale * longest) - 1e-22 * longest;
-        if is_flat { 0.0 } else { larger(bound, 0.0) }
-    }
-
     fn closest_of_polygon(&self, point: DVec3) -> Foot {
         let feet = self.triangles().into_iter().enumerate().map(|(triangle, corners)| {
             let foot = on_triangle(point, corners.map(|corner| self.point(corner)));
@@ -180,7 +144,11 @@ impl Cell<'_> {
     }
 
     fn closest_of_quad(&self, point: DVec3) -> Foot {
-        let shape @ [.., twist] = self.bilinear();
+        let corners = Corners::Quad([0, 1, 2, 3].map(|node| Triple::splat(self.point(node))));
+        if let Some(foot) = Foot::inside(corners, point) {
+            return foot;
+        }
+        let shape = self.bilinear();
         let inner = descend(
             point - self.point(0),
             Domain::Square,
@@ -188,15 +156,6 @@ impl Cell<'_> {
             #[inline(always)]
             |at| Jet::bilinear(shape, at),
         );
-        // A second minimum needs a gap as long as the radius of the twist.
-        let alone = |foot: &Foot| {
-            let [s, t] = Jet::bilinear(shape, foot.at).first;
-            let area = s.cross(t).length_squared();
-            16.0 * foot.gap.length_squared() * twist.length_squared() < area
-        };
-        if let Some(foot) = inner.filter(alone) {
-            return foot;
-        }
         let corner = |nth: usize| (self.point(nth % 4), Domain::Square.corners()[nth % 4]);
         let sides = (0..4).map(|side| on_segment(point, corner(side), corner(side + 1)));
         sides.chain(inner).reduce(Foot::closer).expect("a quadrilateral has sides")

@@ -4,6 +4,7 @@ mod basis;
 mod builtin;
 mod cell;
 mod closest;
+mod corners;
 mod element_type;
 mod integrate;
 mod polygon;
@@ -12,6 +13,7 @@ mod shape;
 
 pub(crate) use cell::{Cell, Weights};
 pub(crate) use closest::Foot;
+pub(crate) use corners::{Corners, Feet};
 pub use element_type::{Domain, ElementType};
 pub(crate) use quadrature::gauss;
 pub use shape::Shape;

@@ -50,6 +50,11 @@ impl Shape {
         matches!(self, Self::Triangle | Self::Quad | Self::Line | Self::Polygon)
     }
 
+    /// Whether it is one of the two that [`Corners`](super::Corners) stands for.
+    pub(crate) fn has_corners_only(self) -> bool {
+        matches!(self, Self::Triangle | Self::Quad)
+    }
+
     /// A number that stands for the shape in a message between ranks.
     pub(crate) fn code(self) -> u32 {
         match self {

@@ -1,11 +1,11 @@
 //! The faults that one rank can find in its own share.
 
-use faying_cluster::{Error, Result};
+use faying_cluster::{Error, Result, Threads};
 
 use super::Mesh;
 
 impl Mesh {
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn check(&self, threads: &Threads) -> Result<()> {
         if let Some(fault) = &self.fault {
             return Err(Error::invalid(fault));
         }
@@ -27,16 +27,21 @@ impl Mesh {
                 )));
             }
         }
+
         // Folding without an early exit lets the compiler use vector instructions.
         let coordinates = self.points.as_flattened();
-        if !coordinates.iter().fold(true, |finite, x| finite & x.is_finite()) {
+        if !threads.all(coordinates.len(), |range| {
+            coordinates[range].iter().fold(true, |all, x| all & x.is_finite())
+        }) {
             let node = coordinates.iter().take_while(|x| x.is_finite()).count() / 3;
             let (name, point) = (self.node_name(node), self.points[node]);
             return Err(Error::invalid(format!(
                 "{name} is at {point:?}, which is not a finite point"
             )));
         }
-        if self.connectivity.iter().fold(false, |beyond, &node| beyond | (node >= nodes as u32)) {
+        let are_nodes =
+            |listed: &[u32]| listed.iter().fold(true, |all, &node| all & (node < nodes as u32));
+        if !threads.all(self.connectivity.len(), |range| are_nodes(&self.connectivity[range])) {
             for (cell, (_, listed)) in self.cells().enumerate() {
                 if let Some(node) = listed.iter().find(|&&node| node as usize >= nodes) {
                     let name = self.cell_name(cell);

@@ -26,6 +26,8 @@ pub struct Partition {
     dimension: usize,
     curved: bool,
     bounds: Aabb,
+    /// Around the nodes here.
+    own_bounds: Aabb,
 }
 
 /// A key that is equal for equal points, -0 and 0 alike.
@@ -40,10 +42,11 @@ impl Partition {
     }
 
     fn join(comm: &Comm, name: &str, mut mesh: Mesh) -> Result<Self> {
-        comm.agree(mesh.check())?;
+        comm.agree(mesh.check(comm.threads()))?;
         unite_element_types(comm, &mut mesh)?;
         let data_ends = comm.agree(super::places::data_ends(&mesh))?;
-        let runs: Vec<_> = mesh.shapes.chunk_by(|a, b| a == b).map(|run| run[0]).collect();
+        let runs = || mesh.shapes.chunk_by(|a, b| a == b).map(|run| run[0]).collect();
+        let runs = mesh.common_shape.map_or_else(runs, |shape| vec![shape]);
         let dimension = dimension(comm, &mesh, &runs)?;
         let curved = comm.any(!runs.iter().all(|shape| shape.is_linear()));
         mesh.outward_normals = comm.any(mesh.outward_normals);
@@ -61,8 +64,12 @@ impl Partition {
         }
         let (nodes, cells) =
             (Sharing::new(comm, &mesh.node_ids), Sharing::new(comm, &mesh.cell_ids));
-        let bounds = bounds(comm, &mesh.points);
+        let given = Aabb::of_points(comm.threads(), &mesh.points);
+        let bounds = Some(given.on_all_ranks(comm)).filter(|all| !all.is_empty());
+        let bounds = bounds.unwrap_or(Aabb::point(DVec3::ZERO));
         comm.agree(align_copies(&mut mesh, &nodes, COPY_TOLERANCE * bounds.extent().length()))?;
+        let aligned = nodes.originals().map(|(copy, ..)| mesh.points[copy].into());
+        let own_bounds = given.union(Aabb::around(aligned));
         comm.agree(check_cell_copies(&mesh, &cells))?;
         let (mesh, data_sharing) = (Arc::new(mesh), OnceLock::new());
         Ok(Self {
@@ -76,6 +83,7 @@ impl Partition {
             dimension,
             curved,
             bounds,
+            own_bounds,
         })
     }
 
@@ -121,6 +129,10 @@ impl Partition {
 
     pub(crate) fn aabb(&self) -> &Aabb {
         &self.bounds
+    }
+
+    pub(crate) fn own_aabb(&self) -> &Aabb {
+        &self.own_bounds
     }
 
     pub(crate) fn shared_mesh(&self) -> Arc<Mesh> {
@@ -195,11 +207,6 @@ fn has_ids(comm: &Comm, what: &str, ids: &[u64], items: usize) -> Result<bool> {
 fn cell_key(mesh: &Mesh, nodes: &[u32]) -> [u64; 2] {
     let id = |node: &u32| mesh.node_ids[*node as usize];
     [id(&nodes[0]), nodes.iter().map(id).fold(0, |hash, id| scramble(hash ^ scramble(id)))]
-}
-
-fn bounds(comm: &Comm, points: &[[f64; 3]]) -> Aabb {
-    let all = Aabb::around(points.iter().map(|&point| point.into())).on_all_ranks(comm);
-    if all.is_empty() { Aabb::point(DVec3::ZERO) } else { all }
 }
 
 /// Moves each copy of a node onto its original, so that no rank sees other bits.

@@ -4,6 +4,7 @@ use faying_geometry::Unit;
 
 use super::QuadMesh;
 use crate::element::Cell;
+use crate::vectors::foresee;
 use crate::{ElementType, Shape};
 
 /// Where a node or a cell lies in the solver's own 3D mesh. Faying only hands it back.
@@ -43,6 +44,8 @@ pub enum SharedLoads {
 pub struct Mesh {
     pub(crate) points: Vec<[f64; 3]>,
     pub(crate) shapes: Vec<Shape>,
+    /// That of all cells, if they are triangles or quadrilaterals, whose nodes are then quick to find.
+    pub(crate) common_shape: Option<Shape>,
     /// Where each cell's nodes end in `connectivity`.
     pub(crate) ends: Vec<u32>,
     pub(crate) connectivity: Vec<u32>,
@@ -84,6 +87,10 @@ impl Mesh {
                 .faulty("one rank's cells list more than 2^32 nodes: use more ranks".into());
         }
         let cells = nodes.len() / size;
+        if cells > 0 {
+            let is_common = self.shapes.is_empty() || self.common_shape == Some(shape);
+            self.common_shape = Some(shape).filter(|_| is_common && shape.has_corners_only());
+        }
         self.shapes.extend(std::iter::repeat_n(shape, cells));
         self.ends.extend((1..cells + 1).map(|cell| (start + cell * size) as u32));
         self.connectivity.extend_from_slice(nodes);
@@ -223,14 +230,33 @@ impl Mesh {
         cell.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[cell] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn nodes_of(&self, cell: usize) -> &[u32] {
-        &self.connectivity[self.span_of(cell)]
+        match self.common_shape {
+            Some(Shape::Triangle) => &self.connectivity.as_chunks::<3>().0[cell],
+            Some(_) => &self.connectivity.as_chunks::<4>().0[cell],
+            None => &self.connectivity[self.span_of(cell)],
+        }
     }
 
     #[inline(always)]
     pub(crate) fn view(&self, cell: usize) -> Cell<'_> {
-        Cell { shape: self.shapes[cell], nodes: self.nodes_of(cell), mesh: self }
+        Cell {
+            shape: self.common_shape.unwrap_or_else(|| self.shapes[cell]),
+            nodes: self.nodes_of(cell),
+            mesh: self,
+        }
+    }
+
+    /// Starts to bring a cell's list of nodes into the cache.
+    #[inline(always)]
+    pub(crate) fn foresee_nodes(&self, cell: usize) {
+        match self.common_shape {
+            Some(shape) => {
+                foresee(&self.connectivity, cell * if shape == Shape::Quad { 4 } else { 3 })
+            }
+            None => foresee(&self.ends, cell),
+        }
     }
 
     /// With all its nodes, but only these cells.

@@ -11,7 +11,10 @@ pub(super) fn build((source, from): Places, target: Places, transfer: &Transfer)
     let index = source.cells();
     let landings = Landings::find((source, index), target, Gap::None, transfer)?;
     let spaces = (source.space(from), target.0.space(target.1));
-    let matrix =
-        landings.matrix(spaces, |item, at, pass| index.items.terms(from, item, at).for_each(pass));
+    let matrix = landings.matrix(
+        spaces,
+        |item, at| index.items.terms(from, item, at),
+        |item| index.items.mesh.foresee_nodes(item),
+    );
     Ok(Built::new(matrix, landings.coverage))
 }

@@ -9,6 +9,7 @@ use super::facing::{FACES_AWAY, Facing, faces_away, is_other_skin, second_skin};
 use crate::handle::{Side, advise, misfit, placement};
 use crate::operator::{Matrix, Space, Term, Turn};
 use crate::search::{Aabb, Copies, Hit, Index, Items, Probe, Site};
+use crate::vectors::{FORESEEN, foresee};
 use crate::{Coverage, Status, Transfer};
 
 pub(super) struct Landings<'a, T> {
@@ -73,11 +74,16 @@ impl<'a, T: Items> Landings<'a, T> {
 
         let site_of_place = cloud.sites_by_place(searcher.partition().count(location));
         let coverage = Coverage::new(searcher, location, |place| {
+            foresee_hit(&hits, &site_of_place, place);
             let nth = site_of_place[place] as usize;
             let (hit, distance) = (&hits[nth], hits[nth].distance * scale);
 
-            match distance <= limit.unwrap_or_else(|| usual_reach(&sites[nth], hit))
-                && !faces_away(facing, hit)
+            // The site is far away in memory, and its size is seldom needed.
+            let is_near = || {
+                distance <= T::REACH * (f64::from(hit.size) * scale)
+                    || distance <= usual_reach(&sites[nth], hit)
+            };
+            match limit.map_or_else(is_near, |limit| distance <= limit) && !faces_away(facing, hit)
             {
                 true if hit.is_beyond_rim() => (Status::Extrapolated, distance),
                 true => (Status::Interpolated, distance),
@@ -101,16 +107,26 @@ impl<'a, T: Items> Landings<'a, T> {
         self.copies.inverses.iter().map(Turn::of).collect()
     }
 
-    /// The matrix whose rows are the terms that [`donors`](Self::donors) describe. Collective.
-    pub fn matrix(
+    /// The matrix whose rows are the terms of each hit's item, at the place in it. `foresee` starts
+    /// to bring those of an item into the cache. Collective.
+    pub fn matrix<Terms: Iterator<Item = Term>>(
         &self,
         spaces: (Space, Space),
-        describe: impl Fn(usize, [f64; 2], &mut dyn FnMut(Term)) + Sync,
+        terms: impl Fn(usize, [f64; 2]) -> Terms + Sync,
+        foresee: impl Fn(usize) + Sync,
     ) -> Matrix {
-        let donors = self.donors(describe);
+        let donors = self.donors(|item, at, pass| terms(item, at).for_each(pass));
         Matrix::from_rows(spaces, self.turns(), 4, |place, block| {
-            if let Some(site) = self.site(place) {
-                donors.each(site, |term| block.push(Term { copy: self.hits[site].copy, ..term }));
+            foresee_hit(&self.hits, &self.site_of_place, place + FORESEEN);
+            let next = self.site_of_place.get(place + FORESEEN);
+            next.and_then(|&site| self.hits.get(site as usize))
+                .inspect(|hit| foresee(hit.item as usize));
+            let Some(site) = self.site(place) else { return };
+            let Hit { rank, item, copy, at, .. } = self.hits[site];
+            if rank == donors.rank {
+                terms(item as usize, at).for_each(|term| block.push(Term { copy, ..term }));
+            } else {
+                donors.each(site, |term| block.push(Term { copy, ..term }));
             }
         })
     }
@@ -130,6 +146,14 @@ impl<'a, T: Items> Landings<'a, T> {
             describe(spot.item, spot.at, &mut |part| parts.push(part));
         });
         Donors { hits, rank, away, described, describe }
+    }
+}
+
+/// Starts to bring into the cache the hit of a place that is soon to come.
+#[inline(always)]
+fn foresee_hit(hits: &[Hit], site_of_place: &[u32], place: usize) {
+    if let Some(&site) = site_of_place.get(place + FORESEEN) {
+        foresee(hits, site as usize);
     }
 }
 

@@ -1,9 +1,11 @@
 //! Boxes along the axes.
 
 use bytemuck::{Pod, Zeroable};
-use faying_cluster::Comm;
+use faying_cluster::{Comm, Threads};
 use faying_geometry::Transform;
 use glam::DVec3;
+
+use crate::vectors::{larger, smaller};
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -23,6 +25,27 @@ impl Aabb {
     #[inline]
     pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().map(Self::point).fold(Self::EMPTY, Self::union)
+    }
+
+    /// As [`around`](Self::around), for many.
+    pub fn of_points(threads: &Threads, points: &[[f64; 3]]) -> Self {
+        let parts = threads.map_ranges(points.len(), 1 << 16, |range| {
+            // Two points fill three vectors.
+            let (twos, last) = points[range].as_flattened().as_chunks::<6>();
+            let (mut low, mut high) = ([f64::INFINITY; 6], [f64::NEG_INFINITY; 6]);
+            for two in twos {
+                for nth in 0..6 {
+                    (low[nth], high[nth]) =
+                        (smaller(low[nth], two[nth]), larger(high[nth], two[nth]));
+                }
+            }
+            let half = |first: usize| Self {
+                low: DVec3::from_slice(&low[first..]),
+                high: DVec3::from_slice(&high[first..]),
+            };
+            half(0).union(half(3)).union(Self::around(last.chunks(3).map(DVec3::from_slice)))
+        });
+        parts.into_iter().fold(Self::EMPTY, Self::union)
     }
 
     #[inline(always)]

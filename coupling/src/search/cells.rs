@@ -7,10 +7,11 @@ use faying_cluster::{Comm, Mail};
 use glam::{DVec3, Vec3};
 
 use super::index::Lie;
-use super::{Aabb, Items, MeshNormals};
-use crate::element::{Cell, Foot};
+use super::{Aabb, Boxed, Items, MeshNormals};
+use crate::element::{Cell, Corners, Feet, Foot};
 use crate::mesh::{Home, Homes};
 use crate::operator::Term;
+use crate::vectors::{Four, Lanes, Triple, foresee};
 use crate::{Domain, Location, Mesh, Partition, Shape};
 
 pub(crate) struct Cells {
@@ -18,6 +19,7 @@ pub(crate) struct Cells {
     /// The nodes' normals are empty unless a method asked for them.
     pub normals: Arc<MeshNormals>,
     pub plane_normal: DVec3,
+    node_bounds: Aabb,
     node_homes: Homes,
     cell_homes: Homes,
     /// Each cell's first data point on its home rank. Empty if that follows from `mesh`.
@@ -56,6 +58,7 @@ impl Cells {
         Self {
             normals,
             plane_normal: partition.plane_normal(),
+            node_bounds: *partition.own_aabb(),
             node_homes: partition.homes(Location::Nodes),
             cell_homes: Homes::Own(partition.comm().rank() as u32),
             data_starts: irregular.map(|cell| partition.data_points(cell).start as u32).collect(),
@@ -79,6 +82,15 @@ impl Cells {
     #[inline(always)]
     pub fn cell(&self, item: usize) -> Cell<'_> {
         self.mesh.view(self.index(item))
+    }
+
+    #[inline(always)]
+    fn corners<V: Four>(&self, items @ [a, b, c, d]: [usize; 4]) -> Option<Corners<V>> {
+        let cells = self
+            .originals
+            .as_ref()
+            .map(|_| [self.index(a), self.index(b), self.index(c), self.index(d)]);
+        self.mesh.corners(cells.unwrap_or(items))
     }
 
     /// -1 if an item faces against the order of its nodes, else 1.
@@ -155,32 +167,58 @@ impl Cells {
     }
 }
 
+/// How a surface lies, which has this normal at a foot, to a point at `gap` from there.
+#[inline(always)]
+fn on_surface<L: Lanes>(direction: Triple<L>, gap: Triple<L>, sign: L, size: L) -> Lie<L> {
+    let normal = direction.unit();
+    Lie { normal: normal * sign, size, sideways: (gap - normal * gap.dot(normal)).square().sqrt() }
+}
+
+impl Boxed for Cells {
+    fn count(&self) -> usize {
+        self.originals.as_ref().map_or(self.mesh.cell_count(), Vec::len)
+    }
+
+    #[inline]
+    fn anchor(&self, item: usize) -> DVec3 {
+        self.cell(item).middle()
+    }
+
+    #[inline]
+    fn bounds(&self, item: usize) -> Aabb {
+        self.cell(item).bounds()
+    }
+
+    #[inline(always)]
+    fn four_bounds<V: Four>(&self, items: [usize; 4]) -> Option<[Triple<V>; 2]> {
+        Some(self.corners(items)?.bounds())
+    }
+
+    #[inline(always)]
+    fn foresee(&self, items: &[u32]) {
+        for &item in items {
+            self.mesh.foresee_nodes(self.index(item as usize));
+        }
+        for &item in items {
+            for &node in self.mesh.nodes_of(self.index(item as usize)) {
+                foresee(&self.mesh.points, node as usize);
+            }
+        }
+    }
+}
+
 impl Items for Cells {
     // Two facetings of one surface are closer than this, however coarse.
     const REACH: f64 = 0.5;
     const IS_SURFACE: bool = true;
 
-    fn count(&self) -> usize {
-        self.originals.as_ref().map_or(self.mesh.cell_count(), Vec::len)
-    }
-
-    #[inline(always)]
-    fn anchor(&self, item: usize) -> DVec3 {
-        self.cell(item).middle()
-    }
-
-    #[inline(always)]
-    fn bounds(&self, item: usize) -> Aabb {
-        self.cell(item).bounds()
-    }
-
     fn all_bounds(&self) -> Aabb {
-        let nodes = Aabb::around(self.mesh.points.iter().map(|&point| point.into()));
-        let curved = self.mesh.shapes.iter().enumerate().filter(|(_, shape)| !shape.is_linear());
+        let cells = if self.mesh.common_shape.is_some() { 0 } else { self.mesh.cell_count() };
+        let curved = (0..cells).map(|cell| self.mesh.view(cell)).filter(|cell| !cell.is_linear());
         if self.count() == 0 {
             Aabb::EMPTY
         } else {
-            curved.map(|(cell, _)| self.mesh.view(cell).bounds()).fold(nodes, Aabb::union)
+            curved.map(|cell| cell.bounds()).fold(self.node_bounds, Aabb::union)
         }
     }
 
@@ -194,21 +232,44 @@ impl Items for Cells {
         self.cell(item).closest(point)
     }
 
-    #[inline(always)]
-    fn least_square(&self, item: usize, point: DVec3) -> f64 {
-        self.cell(item).least_square(point)
+    #[inline]
+    fn lie(&self, item: usize, foot: &Foot) -> Lie {
+        let (cell, sign) = (self.cell(item), self.sign(item));
+        let direction = cell.direction(foot.at);
+        if cell.domain() != Domain::Line {
+            return on_surface(
+                Triple::splat(direction),
+                Triple::splat(foot.gap),
+                sign,
+                cell.size(),
+            );
+        }
+        let normal = Triple::splat(sign * cell.normal_of(direction, self.plane_normal));
+        Lie {
+            normal,
+            size: cell.size(),
+            sideways: foot.gap.dot(direction.normalize_or_zero()).abs(),
+        }
     }
 
     #[inline(always)]
-    fn lie(&self, item: usize, foot: &Foot) -> Lie {
-        let cell = self.cell(item);
-        let direction = cell.direction(foot.at);
-        let normal = cell.normal_of(direction, self.plane_normal);
-        let sideways = match cell.domain() {
-            Domain::Line => foot.gap.dot(direction.normalize_or_zero()).abs(),
-            _ => foot.gap.reject_from_normalized(normal).length(),
-        };
-        Lie { normal: self.sign(item) * normal, size: cell.size(), sideways }
+    fn least_squares<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> V {
+        if let Some(corners) = self.corners(items) {
+            return corners.least_square(points);
+        }
+        V::of(std::array::from_fn(|lane| {
+            let corners = self.cell(items[lane]).corners();
+            corners.map_or(0.0, |own| own.least_square(Triple::splat(points.lane(lane))))
+        }))
+    }
+
+    #[inline(always)]
+    fn feet<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> Option<(Feet<V>, Lie<V>)> {
+        let (corners, [a, b, c, d]) = (self.corners(items)?, items);
+        let signs = V::of([self.sign(a), self.sign(b), self.sign(c), self.sign(d)]);
+        let feet = corners.feet(points);
+        let lie = on_surface(feet.direction, feet.gap, signs, corners.size());
+        Some((feet, lie))
     }
 
     fn sent(&self, comm: &Comm, lists: &Mail<u32>) -> Self {
@@ -226,12 +287,16 @@ impl Items for Cells {
         mesh.node_ids = nodes().map(|node| node.id).collect();
         mesh.cell_ids = cells.iter().map(|cell| cell.id).collect();
         mesh.shapes = cells.iter().map(|cell| Shape::from_code(cell.shape)).collect();
+        let is_common = |first: &Shape| mesh.shapes.iter().all(|shape| shape == first);
+        mesh.common_shape =
+            mesh.shapes.first().copied().filter(|first| first.has_corners_only()).filter(is_common);
         let mut end = 0;
         mesh.ends.extend(cells.iter().map(|cell| {
             end += cell.nodes;
             end
         }));
         Self {
+            node_bounds: Aabb::of_points(comm.threads(), &mesh.points),
             mesh: Arc::new(mesh),
             normals: Arc::new(MeshNormals {
                 of_nodes: nodes().map(|node| node.normal).collect(),

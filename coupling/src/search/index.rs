@@ -4,33 +4,30 @@ use faying_cluster::{Comm, Mail, Splitters, scramble};
 use glam::DVec3;
 
 use super::curve::Curve;
-use super::tree::BoxTree;
+use super::tree::{BoxTree, Boxed};
 use super::{Aabb, Copies, Site};
-use crate::element::Foot;
+use crate::element::{Feet, Foot};
+use crate::vectors::{Four, Triple};
 
 /// Every rank knows about this many boxes of all others together, and from 8 to 32 of each.
 const OUTLINE_BOXES: usize = 1 << 15;
 
 /// How an item lies to a point whose foot is on it.
-pub(crate) struct Lie {
+pub(crate) struct Lie<L = f64> {
     /// The item's unit normal there, or zero.
-    pub normal: DVec3,
-    pub size: f64,
+    pub normal: Triple<L>,
+    pub size: L,
     /// How far the point is beyond the item's rim, rather than above it.
-    pub sideways: f64,
+    pub sideways: L,
 }
 
 /// What can be searched for.
-pub(crate) trait Items: Sized + Sync {
+pub(crate) trait Items: Boxed + Sized {
     /// A point this many local sizes away still lies on the same surface.
     const REACH: f64;
     /// Whether the items join into a surface that a line can pierce.
     const IS_SURFACE: bool;
 
-    fn count(&self) -> usize;
-    /// A point that sorts the item in space.
-    fn anchor(&self, item: usize) -> DVec3;
-    fn bounds(&self, item: usize) -> Aabb;
     fn all_bounds(&self) -> Aabb;
     /// A bound on the items' sizes, given one on their boxes' diagonals.
     fn largest_size(&self, diagonal: f64) -> f64 {
@@ -40,12 +37,12 @@ pub(crate) trait Items: Sized + Sync {
     fn id(&self, item: usize) -> u64;
     /// The item's closest point.
     fn foot(&self, item: usize, point: DVec3) -> Foot;
-    /// A bound from below on the square of the distance to that, which is quick to find. It is zero
-    /// where the point may lie over the item.
-    fn least_square(&self, _item: usize, _point: DVec3) -> f64 {
-        0.0
-    }
     fn lie(&self, item: usize, foot: &Foot) -> Lie;
+    /// Bounds from below on the squares of four such distances, which are quick to find. They are
+    /// zero where the point may lie over the item.
+    fn least_squares<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> V;
+    /// The feet of four points and how the items lie there, if they are quick to find together.
+    fn feet<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> Option<(Feet<V>, Lie<V>)>;
     /// Sends each rank the items in its list, and returns those that arrive. Collective.
     fn sent(&self, comm: &Comm, lists: &Mail<u32>) -> Self;
 }
@@ -74,13 +71,7 @@ impl<T: Items> Index<T> {
             items = items.sent(comm, &along_curve(comm, &items, &bounds));
             own = items.all_bounds();
         }
-        let tree = BoxTree::new(
-            comm.threads(),
-            &own,
-            items.count(),
-            |item| items.anchor(item),
-            |item| items.bounds(item),
-        );
+        let tree = BoxTree::new(comm.threads(), &own, &items);
         comm.note_searched(items.count());
         let boxes =
             comm.all_gather_lists(&tree.outline((OUTLINE_BOXES / comm.size()).clamp(8, 32)));
@@ -88,7 +79,7 @@ impl<T: Items> Index<T> {
             (0..).zip(&boxes).flat_map(|(rank, boxes)| boxes.iter().map(move |_| rank)).collect();
         let outline_boxes = boxes.concat();
         let outline = BoxTree::of_boxes(comm.threads(), &outline_boxes);
-        let largest_size = comm.max(items.largest_size(tree.largest_diagonal()));
+        let largest_size = comm.max(items.largest_size(tree.largest_diagonal));
         Self {
             comm: comm.clone(),
             items,

@@ -3,11 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
-use super::packet::close_together;
-use super::query::{Query, RUN, Scratch};
+use super::query::{Query, Scratch};
 use super::{Copies, Index, Items, Probe};
-use crate::element::Foot;
-use crate::vectors::larger;
+
+use crate::vectors::{larger, widely};
 
 /// The closest item to a probe. Lengths are measured in the items' frame.
 #[repr(C)]
@@ -48,103 +47,63 @@ impl Hit {
     }
 }
 
-struct Closest<'a, T> {
-    index: &'a Index<T>,
-    copies: &'a Copies,
+/// While it searches, a hit without an item has the distance that an item must come within.
+pub(super) struct Closest<'a, T> {
+    pub index: &'a Index<T>,
+    pub copies: &'a Copies,
+    pub rank: u32,
 }
 
-/// The best item so far. Of equally close ones, that in the first copy and with the least id wins.
-#[derive(Clone, Copy)]
-struct Best {
-    distance: f64,
-    found: Option<(u32, usize, Foot)>,
-}
+const NO_ITEM: u32 = u32::MAX;
 
 impl<T: Items> Closest<'_, T> {
-    #[inline]
-    fn facing(&self, probe: &Probe, copy: u32, normal: DVec3) -> f32 {
-        self.copies.direction(copy, probe.normal.as_dvec3()).dot(normal) as f32
-    }
-
-    #[inline]
-    fn try_item(&self, probe: &Probe, best: &mut Best, copy: u32, item: usize, point: DVec3) {
+    /// Of equally close items, that in the first copy and with the least id wins.
+    #[inline(never)]
+    pub fn try_item(&self, probe: &Probe, hit: &mut Hit, copy: u32, item: usize, point: DVec3) {
         let items = &self.index.items;
         let foot = items.foot(item, point);
         let distance = foot.gap.length();
-        let wins_tie = || {
-            best.found.is_none_or(|(other_copy, other, _)| {
-                (copy, items.id(item)) < (other_copy, items.id(other))
-            })
-        };
-        if !(distance < best.distance || distance == best.distance && wins_tie()) {
+        let wins_tie = || hit.item == NO_ITEM || (copy, items.id(item)) < (hit.copy, hit.id);
+        if !(distance < hit.distance || distance == hit.distance && wins_tie()) {
             return;
         }
-        let takes_any = probe.least_facing == f32::NEG_INFINITY;
-        if takes_any
-            || self.facing(probe, copy, items.lie(item, &foot).normal) >= probe.least_facing
-        {
-            *best = Best { distance, found: Some((copy, item, foot)) };
+        let (lie, normal) =
+            (items.lie(item, &foot), self.copies.direction(copy, probe.normal.as_dvec3()));
+        let facing = normal.dot(lie.normal.into()) as f32;
+        if probe.takes(facing) {
+            *hit = Hit {
+                distance,
+                id: items.id(item),
+                at: foot.at,
+                rank: self.rank,
+                item: item as u32,
+                copy,
+                size: lie.size as f32,
+                sideways: lie.sideways as f32,
+                facing,
+                ahead: normal.dot(foot.gap),
+            };
         }
     }
 
-    /// Most probes are answered from the few items within a margin, which one walk finds for all.
-    fn answer_packet(&self, probes: &[Probe], scratch: &mut Scratch, mut give: impl FnMut(Hit)) {
-        let mut bests = [Best { distance: 0.0, found: None }; RUN];
-        bests.iter_mut().zip(probes).for_each(|(best, probe)| best.distance = probe.reach);
-        let Scratch { items, copies, packet, .. } = scratch;
-        let margin = packet.gather(self.index, self.copies, probes, [items, copies]);
-        for pair in packet.likeliest_first() {
-            let (nth, best) = (pair.probe as usize, &mut bests[pair.probe as usize]);
-            if pair.least_square <= best.distance * best.distance {
-                self.try_item(&probes[nth], best, pair.copy, pair.item as usize, pair.point);
-            }
-        }
-        for (probe, best) in probes.iter().zip(&mut bests) {
-            if margin.is_none_or(|margin| best.distance > margin) {
-                *best = self.search(probe, *best, scratch);
-            }
-            give(self.hit(probe, best, scratch));
-        }
-        let found = bests[..probes.len()].iter().filter(|best| best.found.is_some());
-        scratch.packet.widest = found.map(|best| best.distance).fold(0.0, larger);
-    }
-
-    /// Improves `best` through the whole tree.
-    fn search(&self, probe: &Probe, mut best: Best, scratch: &mut Scratch) -> Best {
-        let last = scratch.last.filter(|_| best.found.is_none());
+    /// Improves a hit through the whole tree.
+    fn search(&self, probe: &Probe, hit: &mut Hit, scratch: &mut Scratch) {
+        let last = scratch.last.filter(|_| hit.item == NO_ITEM);
         if let Some((copy, item)) = last {
             let point = self.copies.maps[copy as usize].point(probe.point.into());
-            self.try_item(probe, &mut best, copy, item as usize, point.into());
+            self.try_item(probe, hit, copy, item as usize, point.into());
         }
-        self.copies.near(probe.point, best.distance, &mut scratch.copies, |copy, point| {
-            self.index.tree.near(point, best.distance, &mut scratch.items, |item| {
+        self.copies.near(probe.point, hit.distance, &mut scratch.copies, |copy, point| {
+            self.index.tree.near(point, hit.distance, &mut scratch.items, |item| {
                 if last != Some((copy, item as u32)) {
-                    self.try_item(probe, &mut best, copy, item, point);
+                    self.try_item(probe, hit, copy, item, point);
                 }
-                best.distance
+                hit.distance
             });
-            best.distance
+            hit.distance
         });
-        best
-    }
-
-    #[inline]
-    fn hit(&self, probe: &Probe, best: &Best, scratch: &mut Scratch) -> Hit {
-        let Some((copy, item, foot)) = best.found else { return Hit::none() };
-        scratch.last = Some((copy, item as u32));
-        let lie = self.index.items.lie(item, &foot);
-        let normal = self.copies.direction(copy, probe.normal.as_dvec3());
-        Hit {
-            distance: best.distance,
-            id: self.index.items.id(item),
-            at: foot.at,
-            rank: self.index.comm.rank() as u32,
-            item: item as u32,
-            copy,
-            size: lie.size as f32,
-            sideways: lie.sideways as f32,
-            facing: normal.dot(lie.normal) as f32,
-            ahead: normal.dot(foot.gap),
+        if hit.item != NO_ITEM {
+            scratch.last = Some((hit.copy, hit.item));
         }
     }
 }
@@ -152,16 +111,32 @@ impl<T: Items> Closest<'_, T> {
 impl<T: Items> Query for Closest<'_, T> {
     type Answer = Hit;
 
-    fn answer(&self, probe: &Probe, scratch: &mut Scratch) -> Hit {
-        let best = self.search(probe, Best { distance: probe.reach, found: None }, scratch);
-        self.hit(probe, &best, scratch)
-    }
-
-    fn answer_run(&self, mut probes: &[Probe], scratch: &mut Scratch, mut give: impl FnMut(Hit)) {
-        while !probes.is_empty() {
-            let together = probes.split_off(..close_together(probes)).expect("it is within them");
-            self.answer_packet(together, scratch, &mut give);
+    /// Most probes are answered from the few items within a margin, which one walk finds for all.
+    fn answer(&self, probes: &[Probe], hits: &mut [Hit], scratch: &mut Scratch) {
+        for (hit, probe) in hits.iter_mut().zip(probes) {
+            (hit.distance, hit.item) = (probe.reach, NO_ITEM);
         }
+        let widest = scratch.packet.widest.unwrap_or_else(|| {
+            let mut first = hits[0];
+            self.search(&probes[0], &mut first, scratch);
+            if first.is_found() { 2.0 * first.distance } else { 0.0 }
+        });
+        let margin = 1.5 * widest + self.index.tree.least_margin();
+        let Scratch { packet, copies, .. } = scratch;
+        let is_whole = widely!(|V| self.try_near::<V>((probes, hits), margin, packet, copies));
+        let mut widest = 0.0;
+        for (probe, hit) in probes.iter().zip(hits) {
+            if !is_whole || hit.distance > margin {
+                self.search(probe, hit, scratch);
+            }
+            if hit.is_found() {
+                widest = larger(hit.distance, widest);
+            }
+            if hit.item == NO_ITEM {
+                *hit = Hit::none();
+            }
+        }
+        scratch.packet.widest = Some(widest);
     }
 
     fn reach(hit: &Hit) -> f64 {
@@ -185,6 +160,11 @@ impl<T: Items> Index<T> {
         count: usize,
         probe: impl Fn(usize) -> Probe + Sync,
     ) -> Vec<Hit> {
-        self.ask(copies, count, probe, &Closest { index: self, copies })
+        self.ask(
+            copies,
+            count,
+            probe,
+            &Closest { index: self, copies, rank: self.comm.rank() as u32 },
+        )
     }
 }

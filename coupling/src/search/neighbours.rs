@@ -45,10 +45,8 @@ struct Nearest<'a, const K: usize> {
     copies: &'a Copies,
 }
 
-impl<const K: usize> Query for Nearest<'_, K> {
-    type Answer = [Neighbour; K];
-
-    fn answer(&self, probe: &Probe, scratch: &mut Scratch) -> [Neighbour; K] {
+impl<const K: usize> Nearest<'_, K> {
+    fn of(&self, probe: &Probe, scratch: &mut Scratch) -> [Neighbour; K] {
         let mut list = [Neighbour { distance: f64::INFINITY, ..Neighbour::zeroed() }; K];
         let mut reach = probe.reach;
         self.copies.near(probe.point, reach, &mut scratch.copies, |copy, point| {
@@ -77,6 +75,14 @@ impl<const K: usize> Query for Nearest<'_, K> {
             reach
         });
         list
+    }
+}
+
+impl<const K: usize> Query for Nearest<'_, K> {
+    type Answer = [Neighbour; K];
+
+    fn answer(&self, probes: &[Probe], lists: &mut [[Neighbour; K]], scratch: &mut Scratch) {
+        probes.iter().zip(lists).for_each(|(probe, list)| *list = self.of(probe, scratch));
     }
 
     fn reach(list: &[Neighbour; K]) -> f64 {

@@ -1,10 +1,11 @@
 //! Which way a mesh faces at its nodes, and how large its cells are there.
 
 use faying_cluster::zeroed;
-use glam::{DVec3, IVec3, Vec3};
+use glam::{DVec3, IVec4, Vec3};
 
 use crate::element::Cell;
-use crate::{Domain, Partition};
+use crate::vectors::{Four, rounded, widely};
+use crate::{Domain, Mesh, Partition};
 
 /// Unit normals are summed as integers of this scale, so that their order does not matter.
 const UNIT: f64 = 65_536.0;
@@ -24,8 +25,8 @@ pub(crate) struct MeshNormals {
 #[repr(C)]
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 struct Around {
-    sum: IVec3,
-    cells: u32,
+    /// That of the normals, and then their number.
+    sum: IVec4,
     size: f32,
 }
 
@@ -33,8 +34,41 @@ impl Around {
     #[inline]
     fn add(&mut self, other: Self) {
         self.sum = self.sum.wrapping_add(other.sum);
-        self.cells += other.cells;
+
         self.size = if other.size > self.size { other.size } else { self.size };
+    }
+}
+
+/// Some nodes' sums, and the first of these nodes.
+type Sums<'a> = (u32, &'a mut [Around]);
+
+/// Adds a cell's normal, at a length of `UNIT`, and its size to those of its nodes that have sums.
+#[inline(always)]
+fn add_at(nodes: &[u32], DVec3 { x, y, z }: DVec3, size: f32, (first, sums): Sums) {
+    let part = Around { sum: IVec4::new(rounded(x), rounded(y), rounded(z), 1), size };
+    for node in nodes {
+        if let Some(sum) = sums.get_mut(node.wrapping_sub(first) as usize) {
+            sum.add(part);
+        }
+    }
+}
+
+fn add_one(cell: Cell, plane_normal: DVec3, sums: Sums) {
+    let normal = cell.normal_of(cell.mean_direction(), plane_normal);
+    add_at(cell.nodes, normal * UNIT, cell.size() as f32, sums);
+}
+
+#[inline(always)]
+fn add_four<V: Four>(mesh: &Mesh, cells: [usize; 4], plane_normal: DVec3, (first, sums): Sums) {
+    let Some(corners) = mesh.corners::<V>(cells) else {
+        return cells
+            .into_iter()
+            .for_each(|cell| add_one(mesh.view(cell), plane_normal, (first, sums)));
+    };
+    let (normals, sizes) =
+        (corners.mean_direction().unit() * V::splat(UNIT), corners.size().narrowed());
+    for (lane, cell) in cells.into_iter().enumerate() {
+        add_at(mesh.nodes_of(cell), normals.lane(lane), sizes[lane], (first, sums));
     }
 }
 
@@ -75,23 +109,24 @@ impl MeshNormals {
         let is_alone = share >= around.len();
         threads.for_chunks(&mut around, share, |first, around| {
             let own = first as u32..(first + around.len()) as u32;
-            for index in (0..mesh.cell_count()).filter(|&cell| partition.cells().owns(cell)) {
-                let cell = mesh.view(index);
-                if !is_alone && !cell.nodes.iter().any(|node| own.contains(node)) {
-                    continue;
+            let (mut cells, mut count) = ([0; 4], 0);
+            widely!(|V| for cell in 0..mesh.cell_count() {
+                cells[count % 4] = cell;
+                let is_own = || mesh.nodes_of(cell).iter().any(|node| own.contains(node));
+                count += usize::from(partition.cells().owns(cell) && (is_alone || is_own()));
+                if count == 4 {
+                    add_four::<V>(mesh, cells, plane_normal, (own.start, around));
+                    count = 0;
                 }
-                let normal = cell.normal_of(cell.mean_direction(), plane_normal);
-                let part =
-                    Around { sum: (UNIT * normal).as_ivec3(), cells: 1, size: cell.size() as f32 };
-                for node in cell.nodes.iter().filter(|node| own.contains(node)) {
-                    around[(node - own.start) as usize].add(part);
-                }
+            });
+            for &cell in &cells[..count] {
+                add_one(mesh.view(cell), plane_normal, (own.start, around));
             }
         });
         partition.nodes().combine(&mut around, 1, Around::add);
 
         let of_nodes = threads.collect(around.len(), |node| {
-            let (sum, cells) = (around[node].sum.as_vec3(), around[node].cells as f32);
+            let (sum, cells) = (around[node].sum.truncate().as_vec3(), around[node].sum.w as f32);
             let length = sum.length();
             if length > SMOOTH * UNIT as f32 * cells { sum / length } else { Vec3::ZERO }
         });

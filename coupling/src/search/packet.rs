@@ -1,100 +1,156 @@
-//! The items close to each of a few neighbouring probes, from one walk through the tree.
+//! The closest items to a few neighbouring probes, among those within a margin of them.
+//!
+//! Each probe first tries the item that it is likeliest to lie over, which nearly always rules out
+//! the others. Both steps take four at a time.
 
 use glam::DVec3;
 
-use super::query::RUN;
-use super::tree::Leaves;
-use super::{Aabb, Copies, Index, Items, Probe, Stack};
-use crate::vectors::larger;
+use super::locate::Closest;
+use super::tree::{Pairs, SWARM};
+use super::{Aabb, Hit, Items, Probe, Stack};
+use crate::vectors::{Four, Triple, smaller};
 
-/// The margin is at least the first part of the probes' extent, and of no use beyond the second.
-const MARGINS: [f64; 2] = [5e-4, 0.2];
-
-/// A probe, and an item whose box is within the margin of it.
-#[derive(Clone, Copy)]
-pub(super) struct Pair {
-    /// The probe in the item's frame.
-    pub point: DVec3,
-    pub least_square: f64,
-    pub probe: u32,
-    pub copy: u32,
-    pub item: u32,
-}
+const FOURS: usize = SWARM / 4;
+/// The low bits of a bound, which make room for its pair's index.
+const INDEX: u64 = (1 << 16) - 1;
 
 #[derive(Default)]
 pub(super) struct Packet {
     /// The largest distance that the last probes found, from which the next margin is guessed.
-    pub widest: f64,
-    leaves: Leaves,
-    pairs: Vec<Pair>,
-    order: Vec<u32>,
+    pub widest: Option<f64>,
+    pairs: Box<Pairs>,
+    /// For each pair, a bound from below on the square of its distance.
+    least_squares: Vec<[f64; 4]>,
+    copies: Vec<u32>,
 }
 
-/// The number of probes up to a leap, such as a space-filling curve makes now and then.
-pub(super) fn close_together(probes: &[Probe]) -> usize {
-    let squares = || probes.windows(2).map(|pair| pair[0].point.distance_squared(pair[1].point));
-    let (sum, largest) = squares()
-        .fold((0.0, 0.0), |(sum, largest), square| (sum + square, larger(square, largest)));
-    if largest > 2.0 * (sum - largest) && probes.len() > 2 {
-        1 + squares().take_while(|&square| square < largest).count()
-    } else {
-        probes.len()
-    }
+/// Some value of four probes. The last probe also fills the lanes after it.
+#[inline(always)]
+fn four<T>(probes: &[Probe], nth: usize, value: impl Fn(&Probe) -> T) -> [T; 4] {
+    let of = |lane: usize| value(&probes[(4 * nth + lane).min(probes.len() - 1)]);
+    [of(0), of(1), of(2), of(3)]
 }
 
-impl Packet {
-    /// Finds the pairs, and gives the margin within which they are all that there are.
-    pub fn gather<T: Items>(
-        &mut self,
-        index: &Index<T>,
-        copies: &Copies,
-        probes: &[Probe],
-        [stack, copy_stack]: [&mut Stack; 2],
-    ) -> Option<f64> {
-        let Self { widest, leaves, pairs, .. } = self;
-        pairs.clear();
-        let region = Aabb::around(probes.iter().map(|probe| probe.point));
-        let [least, most] =
-            MARGINS.map(|part| part * region.extent().max_element() / copies.stretch);
-        let margin =
-            Some(least + 1.5 * *widest).filter(|&margin| margin <= most && !probes.is_empty())?;
-        let mut is_whole = true;
-        copies.meeting(&region, margin, copy_stack, |copy| {
-            let mut points = [DVec3::ZERO; RUN];
-            let (map, points) = (&copies.maps[copy as usize], &mut points[..probes.len()]);
-            points
-                .iter_mut()
-                .zip(probes)
-                .for_each(|(point, probe)| *point = map.point(probe.point.into()).into());
-            is_whole = is_whole
-                && index.tree.find_leaves(
-                    &Aabb::around(points.iter().copied()).grown(margin),
-                    stack,
-                    leaves,
-                );
-            for (probe, &point) in (0..).zip(&*points).filter(|_| is_whole) {
-                index.tree.meeting_among(leaves, &Aabb::point(point).grown(margin), |item| {
-                    pairs.push(Pair { point, least_square: 0.0, probe, copy, item })
-                });
-            }
-        });
-        // In a loop of its own, where the waits for memory overlap.
-        pairs.iter_mut().for_each(|pair| {
-            pair.least_square = index.items.least_square(pair.item as usize, pair.point)
-        });
-        is_whole.then_some(margin)
-    }
-
-    /// Those whose probe may lie over the item come first, and nearly always rule out the others.
-    pub fn likeliest_first(&mut self) -> impl Iterator<Item = &Pair> {
-        let (mut first, mut last) = (0, self.pairs.len());
-        self.order.resize(last + 1, 0);
-        for (nth, pair) in (0..).zip(&self.pairs) {
-            // Written to both ends and counted at one, which spares a branch.
-            (self.order[first], self.order[last - 1]) = (nth, nth);
-            let is_likely = usize::from(pair.least_square == 0.0);
-            (first, last) = (first + is_likely, last + is_likely - 1);
+impl<T: Items> Closest<'_, T> {
+    /// Improves the probes' hits by all items within `margin`, and tells whether it got to all.
+    #[inline(always)]
+    pub(super) fn try_near<V: Four>(
+        &self,
+        (probes, hits): (&[Probe], &mut [Hit]),
+        margin: f64,
+        packet: &mut Packet,
+        stack: &mut Stack,
+    ) -> bool {
+        let first = Triple::<V>::splat(probes[0].point);
+        let (mut own, mut margins) = ([first; FOURS], [V::splat(0.0); FOURS]);
+        let (mut low, mut high) = (first, first);
+        for nth in 0..FOURS {
+            own[nth] = Triple::of(four(probes, nth, |probe| probe.point));
+            margins[nth] = V::of(four(probes, nth, |probe| smaller(probe.reach, margin)));
+            (low, high) = (low.min(own[nth]), high.max(own[nth]));
         }
-        self.order[..self.pairs.len()].iter().map(|&nth| &self.pairs[nth as usize])
+        let of = |lane: usize| Aabb { low: low.lane(lane), high: high.lane(lane) };
+        let region = of(0).union(of(1)).union(of(2).union(of(3)));
+
+        packet.copies.clear();
+        self.copies.meeting(&region, margin, stack, |copy| packet.copies.push(copy));
+        for nth in 0..packet.copies.len() {
+            let (copy, mut points) = (packet.copies[nth], own);
+            let map = &self.copies.maps[copy as usize];
+            for point in &mut points {
+                *point = point.moved(map);
+            }
+            let (swarm, region) =
+                ((&points, &margins, probes.len()), region.moved(map).grown(margin));
+            if !self.index.tree.pair(swarm, &region, &mut packet.pairs) {
+                return false;
+            }
+            if !packet.pairs.lists().0.is_empty() {
+                self.try_pairs((probes, hits), copy, &points, packet);
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn try_pairs<V: Four>(
+        &self,
+        (probes, hits): (&[Probe], &mut [Hit]),
+        copy: u32,
+        points: &[Triple<V>; FOURS],
+        Packet { pairs, least_squares, .. }: &mut Packet,
+    ) {
+        let (items, (paired_probes, paired_items)) = (&self.index.items, pairs.lists());
+        items.foresee(paired_items);
+        let mut singly = [DVec3::ZERO; SWARM];
+        for (nth, point) in singly.iter_mut().enumerate() {
+            *point = points[nth / 4].lane(nth % 4);
+        }
+        let point = |probe: u8| singly[usize::from(probe) % SWARM];
+
+        least_squares.resize(paired_items.len() / 4, [0.0; 4]);
+        let fours = paired_probes.as_chunks().0.iter().zip(paired_items.as_chunks::<4>().0);
+        for ((&[a, b, c, d], own), bounds) in fours.zip(&mut *least_squares) {
+            let points = Triple::<V>::of([point(a), point(b), point(c), point(d)]);
+            let own = [own[0] as usize, own[1] as usize, own[2] as usize, own[3] as usize];
+            *bounds = items.least_squares(own, points).lanes();
+        }
+        let (least_squares, mut likeliest) = (least_squares.as_flattened(), [u64::MAX; SWARM]);
+        for (pair, (&probe, bound)) in paired_probes.iter().zip(least_squares).enumerate() {
+            let least = &mut likeliest[usize::from(probe) % SWARM];
+            *least = (bound.to_bits() & !INDEX | pair as u64).min(*least);
+        }
+
+        let mut tried = [u32::MAX; SWARM];
+        for (nth, hits) in hits.chunks_mut(4).enumerate() {
+            // A probe without a pair fills its lane with any item.
+            let pair = |lane: usize| (likeliest[4 * nth + lane] & INDEX) as usize;
+            let item = |lane: usize| paired_items[pair(lane).min(paired_items.len() - 1)] as usize;
+            let own = [item(0), item(1), item(2), item(3)];
+            let Some((feet, lie)) = items.feet(own, points[nth]) else { continue };
+            let normals = Triple::of(four(probes, nth, |probe| probe.normal.as_dvec3()));
+            let normals =
+                normals.turned(&self.copies.maps[copy as usize]) * V::splat(self.copies.stretch);
+            let (distances, ahead) =
+                (feet.gap.square().sqrt().lanes(), normals.dot(feet.gap).lanes());
+            let (s, t, facing) =
+                (feet.at[0].lanes(), feet.at[1].lanes(), normals.dot(lie.normal).narrowed());
+            let (sizes, sideways) = (lie.size.narrowed(), lie.sideways.narrowed());
+            for (lane, (hit, probe)) in hits.iter_mut().zip(&probes[4 * nth..]).enumerate() {
+                let is_better = distances[lane] < hit.distance && probe.takes(facing[lane]);
+                if feet.closest >> lane & 1 == 1 && is_better {
+                    tried[4 * nth + lane] = own[lane] as u32;
+                    *hit = Hit {
+                        distance: distances[lane],
+                        id: items.id(own[lane]),
+                        at: [s[lane], t[lane]],
+                        rank: self.rank,
+                        item: own[lane] as u32,
+                        copy,
+                        size: sizes[lane],
+                        sideways: sideways[lane],
+                        facing: facing[lane],
+                        ahead: ahead[lane],
+                    };
+                }
+            }
+        }
+        for (nth, hit) in hits.iter_mut().enumerate() {
+            if tried[nth] == u32::MAX
+                && let Some(&item) = paired_items.get((likeliest[nth] & INDEX) as usize)
+            {
+                tried[nth] = item;
+                self.try_item(&probes[nth], hit, copy, item as usize, singly[nth]);
+            }
+        }
+        for ((&probe, &item), &bound) in paired_probes.iter().zip(paired_items).zip(least_squares) {
+            let (nth, hit) = (usize::from(probe) % SWARM, &mut hits[usize::from(probe)]);
+            // One test that nearly always fails, and not two that cannot be predicted.
+            let bound =
+                std::hint::select_unpredictable(item == tried[nth], u64::MAX, bound.to_bits());
+            if bound <= (hit.distance * hit.distance).to_bits() {
+                self.try_item(&probes[nth], hit, copy, item as usize, singly[nth]);
+            }
+        }
     }
 }

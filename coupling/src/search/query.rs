@@ -9,13 +9,12 @@ use glam::{DVec3, Vec3};
 use smallvec::SmallVec;
 
 use super::packet::Packet;
+use super::tree::SWARM;
 use super::{Aabb, Copies, Index, Items, Site, Stack};
 
 /// Neighbouring points are routed together in blocks of this many, where they can be.
 const BLOCK: usize = 64;
 const CHUNK: usize = 64 * BLOCK;
-/// Neighbouring points are answered together in runs of this many.
-pub(super) const RUN: usize = 32;
 
 /// A point that searches.
 #[repr(C)]
@@ -37,7 +36,13 @@ impl Probe {
         Self { normal: site.normal, ..Self::anywhere(site.point) }
     }
 
-    /// The same, for a point that has no normal.
+    /// Whether an item counts whose normal has this dot product with its own.
+    #[inline(always)]
+    pub(super) fn takes(&self, facing: f32) -> bool {
+        self.least_facing == f32::NEG_INFINITY || facing >= self.least_facing
+    }
+
+    /// A probe without a normal that takes any item.
     #[inline]
     pub fn anywhere(point: DVec3) -> Self {
         Self { point, reach: f64::INFINITY, normal: Vec3::ZERO, least_facing: f32::NEG_INFINITY }
@@ -57,17 +62,9 @@ pub(crate) struct Scratch {
 pub(super) trait Query: Sync {
     type Answer: Pod + Send + Sync;
 
-    /// The best answer from this rank's items.
-    fn answer(&self, probe: &Probe, scratch: &mut Scratch) -> Self::Answer;
-    /// The same for a few probes that are likely to be near each other.
-    fn answer_run(
-        &self,
-        probes: &[Probe],
-        scratch: &mut Scratch,
-        mut give: impl FnMut(Self::Answer),
-    ) {
-        probes.iter().for_each(|probe| give(self.answer(probe, scratch)));
-    }
+    /// The best answers from this rank's items, for a swarm of probes that are likely to be near
+    /// each other. There is at least one.
+    fn answer(&self, probes: &[Probe], answers: &mut [Self::Answer], scratch: &mut Scratch);
     /// How near an item must be to improve an answer.
     fn reach(answer: &Self::Answer) -> f64;
     fn merge(answer: &mut Self::Answer, other: &Self::Answer);
@@ -132,20 +129,22 @@ impl<T: Items> Index<T> {
         query: &Q,
     ) {
         self.comm.threads().for_chunks(answers, CHUNK, |start, answers| {
-            let (mut scratch, mut places, mut probes) =
-                (Scratch::default(), Vec::new(), Vec::new());
-            for (start, answers) in (start..).step_by(RUN).zip(answers.chunks_mut(RUN)) {
-                probes.clear();
-                for (place, probe) in
-                    (0..answers.len()).filter_map(|nth| Some((nth, probe(start + nth)?)))
-                {
-                    places.push(place);
-                    probes.push(probe);
+            let (mut scratch, mut probes) = (Scratch::default(), [Probe::zeroed(); SWARM]);
+            for (start, answers) in (start..).step_by(SWARM).zip(answers.chunks_mut(SWARM)) {
+                let (mut places, mut count) = ([0; SWARM], 0);
+                for place in 0..answers.len() {
+                    if let Some(probe) = probe(start + place) {
+                        (places[count], probes[count]) = (place, probe);
+                        count += 1;
+                    }
                 }
-                let mut places = places.drain(..);
-                query.answer_run(&probes, &mut scratch, |answer| {
-                    answers[places.next().expect("one for each probe")] = answer
-                });
+                if count == answers.len() {
+                    query.answer(&probes[..count], answers, &mut scratch);
+                } else if count > 0 {
+                    let found = &mut [Q::Answer::zeroed(); SWARM][..count];
+                    query.answer(&probes[..count], found, &mut scratch);
+                    places.iter().zip(found).for_each(|(&place, found)| answers[place] = *found);
+                }
             }
         });
     }

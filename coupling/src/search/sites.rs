@@ -4,10 +4,12 @@ use bytemuck::{Pod, Zeroable};
 use faying_cluster::{Comm, Mail};
 use glam::{DVec3, Vec3};
 
+use super::curve::{Curve, Sorted};
 use super::index::Lie;
-use super::{Aabb, Items, MeshNormals, curve};
-use crate::element::Foot;
+use super::{Aabb, Boxed, Items, MeshNormals};
+use crate::element::{Feet, Foot};
 use crate::mesh::Home;
+use crate::vectors::{FORESEEN, Four, Triple, foresee};
 use crate::{Location, Partition};
 
 #[repr(C)]
@@ -24,7 +26,7 @@ pub(crate) struct Site {
 
 impl Site {
     /// A place here. Only a node needs `normals` to have any for nodes.
-    #[inline]
+    #[inline(always)]
     pub fn of(
         partition: &Partition,
         location: Location,
@@ -64,18 +66,22 @@ impl Cloud {
             Location::Cells => mesh.view(place).point(0),
             _ => partition.point(location, place),
         };
-        let mut words = curve::sorted_words(
-            comm.threads(),
-            partition.aabb(),
-            partition.count(location),
-            anchor,
-        );
+        let curve = Curve::through(partition.aabb());
+        let encode = |first: usize, codes: &mut [u32]| {
+            (first..).zip(codes).for_each(|(place, code)| *code = curve.short_code(anchor(place)));
+        };
+        let mut order = Sorted::new(comm.threads(), partition.count(location), encode).order;
         if sharing.copies() > 0 {
-            words.retain(|&word| sharing.owns(word as u32 as usize));
+            order.retain(|&place| sharing.owns(place as usize));
         }
-
-        Self(comm.threads().collect(words.len(), |nth| {
-            Site::of(partition, location, words[nth] as u32 as usize, normals)
+        Self(comm.threads().collect(order.len(), |nth| {
+            if let (Location::Nodes, Some(&next)) = (location, order.get(nth + FORESEEN)) {
+                foresee(&mesh.points, next as usize);
+                foresee(&mesh.node_ids, next as usize);
+                foresee(&normals.of_nodes, next as usize);
+                foresee(&normals.sizes, next as usize);
+            }
+            Site::of(partition, location, order[nth] as usize, normals)
         }))
     }
 
@@ -87,11 +93,7 @@ impl Cloud {
     }
 }
 
-impl Items for Cloud {
-    // The nearest point of a mesh is up to half a cell farther than its surface.
-    const REACH: f64 = 1.0;
-    const IS_SURFACE: bool = false;
-
+impl Boxed for Cloud {
     fn count(&self) -> usize {
         self.0.len()
     }
@@ -105,6 +107,12 @@ impl Items for Cloud {
     fn bounds(&self, item: usize) -> Aabb {
         Aabb::point(self.0[item].point)
     }
+}
+
+impl Items for Cloud {
+    // The nearest point of a mesh is up to half a cell farther than its surface.
+    const REACH: f64 = 1.0;
+    const IS_SURFACE: bool = false;
 
     fn all_bounds(&self) -> Aabb {
         Aabb::around(self.0.iter().map(|site| site.point))
@@ -130,7 +138,18 @@ impl Items for Cloud {
         let (normal, size) = (normal.as_dvec3(), f64::from(size));
         // A point stands for the patch around it, so only what lies beyond that is sideways.
         let sideways = foot.gap.reject_from_normalized(normal).length() - 0.75 * size;
-        Lie { normal, size, sideways: sideways.max(0.0) }
+        Lie { normal: Triple::splat(normal), size, sideways: sideways.max(0.0) }
+    }
+
+    #[inline(always)]
+    fn least_squares<V: Four>(&self, [a, b, c, d]: [usize; 4], points: Triple<V>) -> V {
+        let own = Triple::of([self.anchor(a), self.anchor(b), self.anchor(c), self.anchor(d)]);
+        (points - own).square() * V::splat(1.0 - 1e-9)
+    }
+
+    #[inline(always)]
+    fn feet<V: Four>(&self, _: [usize; 4], _: Triple<V>) -> Option<(Feet<V>, Lie<V>)> {
+        None
     }
 
     fn sent(&self, comm: &Comm, lists: &Mail<u32>) -> Self {

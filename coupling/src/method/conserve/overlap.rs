@@ -169,7 +169,7 @@ impl Cutter<'_> {
             self.harvest((run, copy, is_segment), batch, (donors, receivers), moments, overlaps);
         };
         for (nth, receiver) in (0..).zip(&receivers.cells) {
-            tree.meeting_listed(
+            tree.meeting_listed::<V::Eight>(
                 shortlist,
                 &receiver.region,
                 #[inline(always)]

@@ -9,7 +9,7 @@ use faying_cluster::Mail;
 use super::overlap::{Cutter, Overlap, Share, Workspace};
 use super::receiver::Wanted;
 use crate::operator::Term;
-use crate::search::{Aabb, Cells, Items, Scratch};
+use crate::search::{Aabb, Boxed, Cells, Items, Scratch};
 
 /// The cells of one task, for which a thread's donors are made anew.
 pub(super) const TASK: usize = 4 * crate::operator::Block::ROWS;

@@ -243,7 +243,7 @@ fn thinned_levels((structure, location): (&Side, Location)) -> Vec<Index<Cloud>>
         let kept =
             sites.iter().filter(|site| scramble(site.id).leading_zeros() as usize >= 2 * level);
         let cloud = Cloud(kept.copied().collect());
-        (comm.sum(cloud.count() as u64) >= NEIGHBOURS as u64 / 2).then(|| Index::new(comm, cloud))
+        (comm.sum(cloud.0.len() as u64) >= NEIGHBOURS as u64 / 2).then(|| Index::new(comm, cloud))
     };
     (1..LEVELS).map_while(level).collect()
 }

@@ -1,10 +1,8 @@
 //! A small part of the tree, found once for several searches that lie close together.
 
-use super::{BoxTree, Boxes, Child, LANES, NO_BOXES, Stack, overlaps};
+use super::{BoxTree, Boxes, LANES, NO_BOXES, Stack, overlaps};
 use crate::search::Aabb;
-
-/// One word has a bit for each.
-const MOST_LEAVES: usize = 64;
+use crate::vectors::Eight;
 
 /// Boxes that are tested together, each with what it stands for.
 #[derive(Default)]
@@ -12,9 +10,6 @@ pub(crate) struct Listed<T> {
     boxes: Vec<Boxes>,
     pub entries: Vec<T>,
 }
-
-#[derive(Default)]
-pub(crate) struct Leaves(Listed<Child>);
 
 #[derive(Default)]
 pub(crate) struct Shortlist {
@@ -43,11 +38,12 @@ impl<T> Listed<T> {
     }
 
     #[inline(always)]
-    fn each_meeting(&self, corners: &super::Corners, mut visit: impl FnMut(usize)) {
+    fn each_meeting<E: Eight>(&self, corners: &super::Corners<E>, mut visit: impl FnMut(usize)) {
         for (word, groups) in self.boxes.chunks(64 / LANES).enumerate() {
-            let mut bits = groups
-                .iter()
-                .rfold(0u64, |bits, group| bits << LANES | u64::from(overlaps(group, corners)));
+            let mut bits = 0;
+            for group in groups.iter().rev() {
+                bits = bits << LANES | u64::from(overlaps(group, corners));
+            }
             // An unbounded region meets even the boxes that are not in use.
             bits &= u64::MAX >> (64 * (word + 1)).saturating_sub(self.entries.len());
             while bits != 0 {
@@ -59,36 +55,6 @@ impl<T> Listed<T> {
 }
 
 impl BoxTree {
-    /// Finds the leaves that meet `region`, and tells whether they are few enough to be worth it.
-    pub fn find_leaves(
-        &self,
-        region: &Aabb,
-        stack: &mut Stack,
-        Leaves(leaves): &mut Leaves,
-    ) -> bool {
-        leaves.clear();
-        self.each_leaf(&self.corners(region), stack, |node, lane| {
-            leaves.push(node.children[lane], &node.boxes, lane);
-            leaves.entries.len() <= MOST_LEAVES
-        })
-    }
-
-    /// As [`meeting`](Self::meeting), for a region within that of the leaves.
-    #[inline(always)]
-    pub fn meeting_among(
-        &self,
-        Leaves(leaves): &Leaves,
-        region: &Aabb,
-        mut visit: impl FnMut(u32),
-    ) {
-        let corners = self.corners(region);
-        leaves.each_meeting(
-            &corners,
-            #[inline(always)]
-            |leaf| self.each_in_leaf(leaves.entries[leaf], &corners, |nth| visit(self.order[nth])),
-        );
-    }
-
     /// Lists the items that meet `region` in the order of their keys, unless there are over `most`.
     pub fn shortlist(
         &self,
@@ -98,7 +64,7 @@ impl BoxTree {
         stack: &mut Stack,
         list: &mut Shortlist,
     ) -> bool {
-        let (corners, Shortlist { items, sorted }) = (self.corners(region), list);
+        let (corners, Shortlist { items, sorted }) = (self.corners::<wide::f32x8>(region), list);
         sorted.clear();
         items.clear();
         let is_short = self.each_leaf(&corners, stack, |node, lane| {
@@ -118,7 +84,12 @@ impl BoxTree {
 
     /// Visits the places in a shortlist of the items that meet `region`, in order.
     #[inline(always)]
-    pub fn meeting_listed(&self, list: &Shortlist, region: &Aabb, visit: impl FnMut(usize)) {
-        list.items.each_meeting(&self.corners(region), visit);
+    pub fn meeting_listed<E: Eight>(
+        &self,
+        list: &Shortlist,
+        region: &Aabb,
+        visit: impl FnMut(usize),
+    ) {
+        list.items.each_meeting(&self.corners::<E>(region), visit);
     }
 }

@@ -3,14 +3,19 @@
 //! Boxes are single precision, in coordinates scaled to the tree's own size, and padded by more
 //! than their rounding. They only rule items out, so a search is as exact as its test of an item.
 
+mod branches;
 mod build;
 mod focus;
+mod swarm;
 
 use glam::{DVec3, Vec3};
 use wide::{CmpLe, f32x8};
 
-pub(crate) use self::focus::{Leaves, Shortlist};
+pub(crate) use self::build::Boxed;
+pub(crate) use self::focus::Shortlist;
+pub(crate) use self::swarm::{Pairs, SWARM};
 use super::Aabb;
+use crate::vectors::Eight;
 
 const LANES: usize = 8;
 const LEAF_ITEMS: usize = 2 * LANES;
@@ -20,8 +25,8 @@ const PADDING: f64 = 4e-7;
 /// Eight boxes: the low x, y and z of each, then the high.
 type Boxes = [[f32; LANES]; 6];
 
-/// The low and the high corner of one region, in every lane.
-type Corners = [[f32x8; 3]; 2];
+/// The six sides of one region, in every lane.
+type Corners<E> = [E; 6];
 
 const NO_BOXES: Boxes = {
     let (low, high) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
@@ -51,6 +56,8 @@ pub(crate) struct BoxTree {
     order: Vec<u32>,
     /// Their boxes in that order, eight at a time.
     item_boxes: Vec<Boxes>,
+    /// A bound on the diagonals of the items' boxes.
+    pub largest_diagonal: f64,
 }
 
 /// Room for a search's open branches, which a caller keeps from one search to the next.
@@ -58,19 +65,6 @@ pub(crate) struct BoxTree {
 pub(crate) struct Stack(Vec<(f32, Child)>);
 
 impl BoxTree {
-    /// A bound on the diagonals of the items' boxes.
-    pub fn largest_diagonal(&self) -> f64 {
-        let squares = self.item_boxes.iter().map(|boxes| {
-            let side = |axis: usize| {
-                (f32x8::from(boxes[3 + axis]) - f32x8::from(boxes[axis])).fast_max(f32x8::ZERO)
-            };
-            side(0) * side(0) + side(1) * side(1) + side(2) * side(2)
-        });
-        let largest =
-            squares.fold(f32x8::ZERO, f32x8::fast_max).to_array().into_iter().fold(0.0, f32::max);
-        f64::from(largest).sqrt() * (1.0 + 4.0 * PADDING) / self.scale
-    }
-
     #[inline]
     fn scaled(&self, point: DVec3) -> Vec3 {
         ((point - self.centre) * self.scale).as_vec3()
@@ -140,7 +134,7 @@ impl BoxTree {
     /// Visits every item whose box meets `region`.
     #[inline]
     pub fn meeting(&self, region: &Aabb, stack: &mut Stack, mut visit: impl FnMut(usize)) {
-        let corners = self.corners(region);
+        let corners = self.corners::<f32x8>(region);
         self.each_leaf(&corners, stack, |node, lane| {
             self.each_in_leaf(node.children[lane], &corners, |nth| visit(self.order[nth] as usize));
             true
@@ -148,16 +142,16 @@ impl BoxTree {
     }
 
     #[inline(always)]
-    fn corners(&self, region: &Aabb) -> Corners {
-        let splat = |Vec3 { x, y, z }| [f32x8::splat(x), f32x8::splat(y), f32x8::splat(z)];
-        [splat(self.scaled(region.low)), splat(self.scaled(region.high))]
+    fn corners<E: Eight>(&self, region: &Aabb) -> Corners<E> {
+        let (low, high) = (self.scaled(region.low), self.scaled(region.high));
+        splat([low.x, low.y, low.z, high.x, high.y, high.z])
     }
 
     /// Visits the leaves that meet a region while `visit` returns true, and tells whether it did.
     #[inline(always)]
-    fn each_leaf(
+    fn each_leaf<E: Eight>(
         &self,
-        corners: &Corners,
+        corners: &Corners<E>,
         stack: &mut Stack,
         mut visit: impl FnMut(&Node, usize) -> bool,
     ) -> bool {
@@ -181,18 +175,38 @@ impl BoxTree {
 
     /// Visits a leaf's items that meet a region, by their places in the order of the curve.
     #[inline(always)]
-    fn each_in_leaf(&self, leaf: Child, corners: &Corners, mut visit: impl FnMut(usize)) {
-        // Always three groups, since the end of a loop over them could not be predicted.
-        let (first, last) = (leaf.first as usize / LANES, self.item_boxes.len() - 1);
-        let of = |nth: usize| {
-            overlaps(&self.item_boxes[(first + nth).min(last)], corners) << (nth * LANES)
-        };
-        let mut bits =
-            (of(0) | of(1) | of(2)) & ((1 << leaf.items) - 1) << (leaf.first as usize % LANES);
+    fn each_in_leaf<E: Eight>(
+        &self,
+        leaf: Child,
+        corners: &Corners<E>,
+        mut visit: impl FnMut(usize),
+    ) {
+        let mut bits = self.meeting_in(leaf, corners);
         while bits != 0 {
-            visit(first * LANES + bits.trailing_zeros() as usize);
+            visit((leaf.first + bits.trailing_zeros()) as usize);
             bits &= bits - 1;
         }
+    }
+
+    /// A bit for each of a leaf's items that meets a region.
+    #[inline(always)]
+    fn meeting_in<E: Eight>(&self, leaf: Child, corners: &Corners<E>) -> u32 {
+        let ([a, b, c], used) = self.groups_of(leaf);
+        let bits = overlaps(a, corners)
+            | overlaps(b, corners) << LANES
+            | overlaps(c, corners) << (2 * LANES);
+        (bits & used) >> (leaf.first as usize % LANES)
+    }
+
+    /// The groups that hold a leaf's items, with a bit for every such lane. They are always three,
+    /// since the end of a loop over them could not be predicted.
+    #[inline(always)]
+    fn groups_of(&self, leaf: Child) -> (&[Boxes; 3], u32) {
+        let groups = self.item_boxes[leaf.first as usize / LANES..].first_chunk();
+        (
+            groups.expect("two groups are spare"),
+            ((1 << leaf.items) - 1) << (leaf.first as usize % LANES),
+        )
     }
 
     /// At most `most` boxes that together hold all items, as tight as the tree allows.
@@ -229,6 +243,12 @@ impl Node {
 }
 
 impl Child {
+    /// The root is no node's child, so zero marks an empty lane.
+    #[inline]
+    fn is_node(self) -> bool {
+        (self.items == 0) & (self.first != 0)
+    }
+
     /// The groups of eight that hold a leaf's items, each with a bit for every such lane.
     #[inline]
     fn groups(self) -> impl Iterator<Item = (usize, u32)> {
@@ -263,9 +283,20 @@ fn squared_distances(boxes: &Boxes, point: &[f32x8; 3], limit: f32) -> ([f32; LA
 }
 
 #[inline(always)]
-fn overlaps(boxes: &Boxes, [low, high]: &Corners) -> u32 {
-    let along = |axis: usize| {
-        f32x8::from(boxes[axis]).cmp_le(high[axis]) & low[axis].cmp_le(f32x8::from(boxes[3 + axis]))
-    };
-    (along(0) & along(1) & along(2)).move_mask() as u32
+fn splat<E: Eight>([a, b, c, d, e, f]: [f32; 6]) -> Corners<E> {
+    [E::splat(a), E::splat(b), E::splat(c), E::splat(d), E::splat(e), E::splat(f)]
+}
+
+/// A bit for each box that meets a region.
+#[inline(always)]
+fn overlaps<E: Eight>(boxes: &Boxes, corners: &Corners<E>) -> u32 {
+    (overlaps_along(boxes, corners, 0)
+        & overlaps_along(boxes, corners, 1)
+        & overlaps_along(boxes, corners, 2))
+    .bits()
+}
+
+#[inline(always)]
+fn overlaps_along<E: Eight>(boxes: &Boxes, corners: &Corners<E>, axis: usize) -> E {
+    E::of(&boxes[axis]).at_most(corners[3 + axis]) & corners[axis].at_most(E::of(&boxes[3 + axis]))
 }
