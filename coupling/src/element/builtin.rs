@@ -44,7 +44,7 @@ fn serendipity(node: usize, at: [f64; 2]) -> f64 {
     biquadratic(node, at) + if node < 4 { -0.25 } else { 0.5 } * biquadratic(8, at)
 }
 
-pub(super) fn bilinear([s, t]: [f64; 2]) -> [f64; 4] {
+pub(crate) fn bilinear([s, t]: [f64; 2]) -> [f64; 4] {
     [(1.0 - s) * (1.0 - t), s * (1.0 - t), s * t, (1.0 - s) * t]
 }
 

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::integrate::LINE_RULE;
 use super::{Cell, Shape};
 use crate::Mesh;
 use crate::vectors::{Four, Lanes, Triple};
@@ -11,7 +12,7 @@ pub(super) const LAST_STEP: f64 = 1e-9;
 /// From a closed form's start, more steps than this mean a point far from a much warped cell.
 const FEW_STEPS: usize = 4;
 
-/// A cell in each lane. All that [`Cell`] also gives has the same bits.
+/// A cell in each lane. What [`Cell`] also gives has the same bits, unless it says otherwise.
 #[derive(Clone, Copy)]
 pub(crate) enum Corners<L> {
     Triangle([Triple<L>; 3]),
@@ -119,6 +120,23 @@ impl<L: Lanes> Corners<L> {
             Self::Quad([.., d]) => longest.max((d - a).square()).max((d - c).square()),
         }
         .sqrt()
+    }
+
+    /// Its area, as [`Cell::measure`] to within rounding.
+    #[inline(always)]
+    pub fn measure(self) -> L {
+        let mean = self.mean_direction();
+        let Self::Quad(corners) = self else { return L::splat(0.5) * mean.square().sqrt() };
+        let (quad, mut sum) = (Bilinear::of(corners), L::splat(0.0));
+        for nth in 0..4 {
+            let [s, t] =
+                quad.tangents([L::splat(LINE_RULE[nth % 2]), L::splat(LINE_RULE[nth / 2])]);
+            // A dart folds over itself, and the fold must cancel.
+            let share =
+                L::splat(0.0).if_above(s.cross(t).dot(mean), L::splat(-0.25), L::splat(0.25));
+            sum = sum + share * s.cross(t).square().sqrt();
+        }
+        sum
     }
 
     /// A bound from below on the square of its distance from `point`: zero, unless that lies beyond

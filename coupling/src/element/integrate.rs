@@ -9,7 +9,7 @@ use crate::Location;
 /// Exact to degree 2.
 const TRIANGLE_RULE: [[f64; 2]; 3] = [[1. / 6., 1. / 6.], [2. / 3., 1. / 6.], [1. / 6., 2. / 3.]];
 /// Gauss's two points on 0..1, exact to degree 3.
-const LINE_RULE: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];
+pub(super) const LINE_RULE: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];
 
 impl Cell<'_> {
     /// Calls `visit` at each place of its integration rule, with that place's share of the vector

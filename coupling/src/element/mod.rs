@@ -11,6 +11,7 @@ mod polygon;
 mod quadrature;
 mod shape;
 
+pub(crate) use builtin::bilinear;
 pub(crate) use cell::{Cell, Weights};
 pub(crate) use closest::Foot;
 pub(crate) use corners::{Corners, Feet};

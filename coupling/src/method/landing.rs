@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::Places;
 use super::facing::{FACES_AWAY, Facing, faces_away, is_other_skin, second_skin};
 use crate::handle::{Side, advise, misfit, placement};
-use crate::operator::{Matrix, Space, Term, Turn};
+use crate::operator::{Block, Matrix, Space, Term, Turn};
 use crate::search::{Aabb, Copies, Hit, Index, Items, Probe, Site};
 use crate::vectors::{FORESEEN, foresee};
 use crate::{Coverage, Status, Transfer};
@@ -30,6 +30,21 @@ pub(super) enum Gap {
     None,
     /// Up to this, after both Displacements.
     Wide(f64),
+}
+
+/// What the items that are landed on give to rows.
+pub(super) trait Giver: Sync {
+    fn usual_terms(&self) -> usize;
+    /// The terms of a place in an item.
+    fn terms(&self, item: usize, at: [f64; 2]) -> impl Iterator<Item = Term>;
+    /// Adds those of a hit on this rank to a block's open row.
+    #[inline(always)]
+    fn push(&self, hit: &Hit, block: &mut Block) {
+        self.terms(hit.item as usize, hit.at)
+            .for_each(|term| block.push(Term { copy: hit.copy, ..term }));
+    }
+    /// Starts to bring into the cache what they need. Any index will do.
+    fn foresee(&self, item: usize);
 }
 
 impl<'a, T: Items> Landings<'a, T> {
@@ -107,26 +122,21 @@ impl<'a, T: Items> Landings<'a, T> {
         self.copies.inverses.iter().map(Turn::of).collect()
     }
 
-    /// The matrix whose rows are the terms of each hit's item, at the place in it. `foresee` starts
-    /// to bring those of an item into the cache. Collective.
-    pub fn matrix<Terms: Iterator<Item = Term>>(
-        &self,
-        spaces: (Space, Space),
-        terms: impl Fn(usize, [f64; 2]) -> Terms + Sync,
-        foresee: impl Fn(usize) + Sync,
-    ) -> Matrix {
-        let donors = self.donors(|item, at, pass| terms(item, at).for_each(pass));
-        Matrix::from_rows(spaces, self.turns(), 4, |place, block| {
+    /// The matrix whose rows are the terms that `giver` has for each hit. Collective.
+    pub fn matrix(&self, spaces: (Space, Space), giver: &impl Giver) -> Matrix {
+        let donors = self.donors(|item, at, pass| giver.terms(item, at).for_each(pass));
+        Matrix::from_rows(spaces, self.turns(), giver.usual_terms(), |place, block| {
             foresee_hit(&self.hits, &self.site_of_place, place + FORESEEN);
             let next = self.site_of_place.get(place + FORESEEN);
-            next.and_then(|&site| self.hits.get(site as usize))
-                .inspect(|hit| foresee(hit.item as usize));
+            if let Some(hit) = next.and_then(|&site| self.hits.get(site as usize)) {
+                giver.foresee(hit.item as usize);
+            }
             let Some(site) = self.site(place) else { return };
-            let Hit { rank, item, copy, at, .. } = self.hits[site];
-            if rank == donors.rank {
-                terms(item as usize, at).for_each(|term| block.push(Term { copy, ..term }));
+            let hit = &self.hits[site];
+            if hit.rank == donors.rank {
+                giver.push(hit, block);
             } else {
-                donors.each(site, |term| block.push(Term { copy, ..term }));
+                donors.each(site, |term| block.push(Term { copy: hit.copy, ..term }));
             }
         })
     }

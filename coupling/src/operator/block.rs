@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use faying_cluster::ready;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Layout, Turn};
@@ -79,8 +80,8 @@ impl Block {
             ends: Vec::with_capacity(rows),
             uniform: 0,
             rows: 0,
-            columns: Vec::with_capacity(terms),
-            weights: Vec::with_capacity(terms),
+            columns: ready(terms),
+            weights: ready(terms),
             copies: Vec::new(),
             foreign: Vec::new(),
         }
@@ -92,12 +93,21 @@ impl Block {
         if term.home.rank != self.rank {
             self.foreign.push((self.columns.len() as u32, term.home));
         }
-        if term.copy != 0 || !self.copies.is_empty() {
-            self.copies.resize(self.columns.len(), 0);
-            self.copies.push(term.copy);
+        self.push_own::<1>(&[term.home.index], &[term.weight], term.copy);
+    }
+
+    /// The same for `N` terms whose values lie on this rank.
+    #[inline(always)]
+    pub fn push_own<const N: usize>(&mut self, columns: &[u32], weights: &[f64], copy: u32) {
+        if copy != 0 || !self.copies.is_empty() {
+            if self.copies.is_empty() {
+                self.copies.reserve(self.columns.capacity());
+                self.copies.resize(self.columns.len(), 0);
+            }
+            self.copies.extend_from_slice(&[copy; N]);
         }
-        self.columns.push(term.home.index);
-        self.weights.push(term.weight);
+        self.columns.extend_from_slice(&columns[..N]);
+        self.weights.extend_from_slice(&weights[..N]);
     }
 
     #[inline]

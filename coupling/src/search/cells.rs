@@ -133,6 +133,12 @@ impl Cells {
         weights.map(move |(nth, weight)| Term::new(self.place(location, item, nth), 0, weight))
     }
 
+    /// Whether the indices of `mesh`'s nodes are those of their values on this rank.
+    #[inline(always)]
+    pub fn has_own_nodes(&self) -> bool {
+        matches!(self.node_homes, Homes::Own(_))
+    }
+
     fn pack(
         &self,
         items: &[u32],
@@ -249,6 +255,17 @@ impl Items for Cells {
             normal,
             size: cell.size(),
             sideways: foot.gap.dot(direction.normalize_or_zero()).abs(),
+        }
+    }
+
+    #[inline]
+    fn faces_against(&self, item: usize, direction: DVec3) -> bool {
+        let (cell, direction) = (self.cell(item), self.sign(item) * direction);
+        let is_against = |&at: &[f64; 2]| cell.direction(at).dot(direction) < 0.0;
+        match cell.shape {
+            Shape::Triangle => is_against(&[0.0; 2]),
+            Shape::Quad => Domain::Square.corners().iter().all(is_against),
+            _ => false,
         }
     }
 

@@ -38,6 +38,10 @@ pub(crate) trait Items: Boxed + Sized {
     /// The item's closest point.
     fn foot(&self, item: usize, point: DVec3) -> Foot;
     fn lie(&self, item: usize, foot: &Foot) -> Lie;
+    /// Whether it is quick to see that no normal of the item has a part along `direction`.
+    fn faces_against(&self, _item: usize, _direction: DVec3) -> bool {
+        false
+    }
     /// Bounds from below on the squares of four such distances, which are quick to find. They are
     /// zero where the point may lie over the item.
     fn least_squares<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> V;

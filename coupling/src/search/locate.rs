@@ -61,14 +61,17 @@ impl<T: Items> Closest<'_, T> {
     #[inline(never)]
     pub fn try_item(&self, probe: &Probe, hit: &mut Hit, copy: u32, item: usize, point: DVec3) {
         let items = &self.index.items;
+        let normal = self.copies.direction(copy, probe.normal.as_dvec3());
+        if probe.least_facing > 0.0 && items.faces_against(item, normal) {
+            return;
+        }
         let foot = items.foot(item, point);
         let distance = foot.gap.length();
         let wins_tie = || hit.item == NO_ITEM || (copy, items.id(item)) < (hit.copy, hit.id);
         if !(distance < hit.distance || distance == hit.distance && wins_tie()) {
             return;
         }
-        let (lie, normal) =
-            (items.lie(item, &foot), self.copies.direction(copy, probe.normal.as_dvec3()));
+        let lie = items.lie(item, &foot);
         let facing = normal.dot(lie.normal.into()) as f32;
         if probe.takes(facing) {
             *hit = Hit {

@@ -24,4 +24,4 @@ pub(crate) use normals::MeshNormals;
 pub(crate) use query::{Probe, Scratch};
 pub(crate) use sites::{Cloud, Site};
 pub(crate) use surroundings::{Member, Region};
-pub(crate) use tree::{Boxed, Shortlist, Stack};
+pub(crate) use tree::{Boxed, Pairs, SWARM, Stack, Swarm};

@@ -6,11 +6,13 @@
 use glam::DVec3;
 
 use super::locate::Closest;
-use super::tree::{Pairs, SWARM};
+use super::tree::{Pairs, SWARM, Swarm};
 use super::{Aabb, Hit, Items, Probe, Stack};
 use crate::vectors::{Four, Triple, smaller};
 
 const FOURS: usize = SWARM / 4;
+/// With more pairs than this, it is quicker to search from each probe, nearer boxes first.
+const MOST_PAIRS: usize = 32 * SWARM;
 /// The low bits of a bound, which make room for its pair's index.
 const INDEX: u64 = (1 << 16) - 1;
 
@@ -18,7 +20,7 @@ const INDEX: u64 = (1 << 16) - 1;
 pub(super) struct Packet {
     /// The largest distance that the last probes found, from which the next margin is guessed.
     pub widest: Option<f64>,
-    pairs: Box<Pairs>,
+    pairs: Pairs,
     /// For each pair, a bound from below on the square of its distance.
     least_squares: Vec<[f64; 4]>,
     copies: Vec<u32>,
@@ -52,19 +54,28 @@ impl<T: Items> Closest<'_, T> {
         let of = |lane: usize| Aabb { low: low.lane(lane), high: high.lane(lane) };
         let region = of(0).union(of(1)).union(of(2).union(of(3)));
 
+        let (tree, mut swarm) = (&self.index.tree, Swarm::NEW);
         packet.copies.clear();
         self.copies.meeting(&region, margin, stack, |copy| packet.copies.push(copy));
         for nth in 0..packet.copies.len() {
             let (copy, mut points) = (packet.copies[nth], own);
             let map = &self.copies.maps[copy as usize];
-            for point in &mut points {
+            for (nth, point) in points.iter_mut().enumerate() {
+                // A little more, for the rounding of points that are very far away.
+                let margin = Triple::splat(DVec3::splat(1.0 + 1e-12)) * margins[nth];
                 *point = point.moved(map);
+                swarm.set(tree, nth, [*point - margin, *point + margin]);
             }
-            let (swarm, region) =
-                ((&points, &margins, probes.len()), region.moved(map).grown(margin));
-            if !self.index.tree.pair(swarm, &region, &mut packet.pairs) {
+            let region = region.moved(map).grown(margin);
+            if !tree.pair::<V::Eight>(
+                (&swarm, probes.len()),
+                &region,
+                MOST_PAIRS,
+                &mut packet.pairs,
+            ) {
                 return false;
             }
+            packet.pairs.fill_fours();
             if !packet.pairs.lists().0.is_empty() {
                 self.try_pairs((probes, hits), copy, &points, packet);
             }

@@ -113,11 +113,22 @@ pub(crate) const FORESEEN: usize = 24;
 /// Starts to bring an item of a list into the cache. Any index will do.
 #[inline(always)]
 pub(crate) fn foresee<T>(list: &[T], index: usize) {
-    let address = list.as_ptr().wrapping_add(index);
+    foresee_at(list.as_ptr().wrapping_add(index).cast());
+}
+
+/// The same for all of a value.
+#[inline(always)]
+pub(crate) fn foresee_all<T>(value: &T) {
+    for offset in (0..size_of::<T>()).step_by(64) {
+        foresee_at(std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset));
+    }
+}
+
+#[inline(always)]
+fn foresee_at(_address: *const i8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: it is only a hint, which reads nothing and cannot fault.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address);
     }
-    let _ = address;
 }

@@ -50,6 +50,16 @@ impl<L: Lanes> Triple<L> {
         Self { x: self.x.max(other.x), y: self.y.max(other.y), z: self.z.max(other.z) }
     }
 
+    /// As [`Lanes::if_above`].
+    #[inline(always)]
+    pub fn if_above(value: L, other: L, then: Self, otherwise: Self) -> Self {
+        Self {
+            x: value.if_above(other, then.x, otherwise.x),
+            y: value.if_above(other, then.y, otherwise.y),
+            z: value.if_above(other, then.z, otherwise.z),
+        }
+    }
+
     /// At a length of one, or zero if it has none.
     #[inline(always)]
     pub fn unit(self) -> Self {
@@ -84,6 +94,13 @@ impl<V: Four> Triple<V> {
             y: V::of([a.y, b.y, c.y, d.y]),
             z: V::of([a.z, b.z, c.z, d.z]),
         }
+    }
+
+    /// Each lane's three numbers, and then one of `last`.
+    #[inline(always)]
+    pub fn rows(self, last: V) -> [[f64; 4]; 4] {
+        let [a, b, c, d] = V::transposed([self.x, self.y, self.z, last]);
+        [a.lanes(), b.lanes(), c.lanes(), d.lanes()]
     }
 
     #[inline(always)]

@@ -7,9 +7,9 @@
 
 use glam::{DVec3, DVec4};
 
-use crate::vectors::{Four, larger, smaller};
+use crate::vectors::{Four, Triple};
 
-const LANES: usize = 16;
+const LANES: usize = 4;
 
 /// Projection may scale a triangle's corners differently by this part. The part of it that is
 /// covered is then off by no more than the square.
@@ -27,21 +27,36 @@ pub(super) struct Shared {
     pub gap: f64,
 }
 
-#[derive(Clone, Default)]
+/// For each corner of the target's triangle, its three shares and its height.
+#[derive(Clone, Copy, Default)]
 #[repr(align(32))]
-struct Group {
-    /// For each pair and each corner of the target's triangle, its three shares and its height.
-    given: [[[f64; 4]; 3]; LANES],
-    /// The two parts, the centroid's x and y, and the gap, which is negative if these do not hold.
-    found: [[f64; LANES]; 5],
-}
+struct Given([[f64; 4]; 3]);
 
 /// Pairs of facets, each with a note of the caller's.
 #[derive(Default)]
 pub(super) struct Batch<T> {
-    groups: Vec<Group>,
+    given: Vec<Given>,
+    /// The two parts, the centroid's x and y, and the gap, which is negative if these do not hold.
+    found: Vec<[[f64; LANES]; 5]>,
     notes: Vec<T>,
     count: usize,
+}
+
+/// The room of a batch that is being filled.
+pub(super) struct Filling<'a, T> {
+    given: &'a mut [Given],
+    notes: &'a mut [T],
+    pub count: usize,
+}
+
+impl<T> Filling<'_, T> {
+    /// Adds a pair if it is `wanted`. It is written either way, which spares a branch.
+    #[inline(always)]
+    pub fn push<V: Four>(&mut self, [a, b, c]: [V; 3], note: T, wanted: bool) {
+        (self.given[self.count], self.notes[self.count]) =
+            (Given([a.lanes(), b.lanes(), c.lanes()]), note);
+        self.count += usize::from(wanted);
+    }
 }
 
 impl<T: Copy + Default> Batch<T> {
@@ -49,61 +64,39 @@ impl<T: Copy + Default> Batch<T> {
         &self.notes[..self.count]
     }
 
-    pub fn clear(&mut self) {
-        self.count = 0;
-    }
-
-    /// Adds a pair if it is `wanted`. It is written either way, which spares a branch.
+    /// Room for at most so many pairs, of which [`keep`](Self::keep) must then learn the number.
     #[inline(always)]
-    pub fn push<V: Four>(&mut self, [a, b, c]: [V; 3], note: T, wanted: bool) {
-        if self.count == self.notes.len() {
-            self.grow();
+    pub fn refill(&mut self, most: usize) -> Filling<'_, T> {
+        if self.notes.len() < most {
+            self.found.resize(most.div_ceil(LANES), Default::default());
+            self.given.resize(LANES * self.found.len(), Given::default());
+            self.notes.resize(self.given.len(), T::default());
         }
-        self.groups[self.count / LANES].given[self.count % LANES] =
-            [a.lanes(), b.lanes(), c.lanes()];
-        self.notes[self.count] = note;
-        self.count += usize::from(wanted);
+        Filling { given: &mut self.given[..most], notes: &mut self.notes[..most], count: 0 }
     }
 
-    #[cold]
-    fn grow(&mut self) {
-        self.groups.push(Group::default());
-        self.notes.resize(LANES * self.groups.len(), T::default());
+    pub fn keep(&mut self, count: usize) {
+        self.count = count;
     }
 
     /// What a pair was pushed with.
     pub fn shares(&self, nth: usize) -> [DVec4; 3] {
-        self.groups[nth / LANES].given[nth % LANES].map(DVec4::from)
+        self.given[nth].0.map(DVec4::from)
     }
 
     #[inline(always)]
     pub fn measure<V: Four>(&mut self) {
-        let mut given = [[[0.0; LANES]; 4]; 3];
-        for Group { given: by_pair, found } in &mut self.groups[..self.count.div_ceil(LANES)] {
-            for (nth, [a, b, c, d]) in by_pair.as_chunks().0.iter().enumerate() {
-                for (corner, given) in given.iter_mut().enumerate() {
-                    let rows = V::transposed([
-                        V::of(a[corner]),
-                        V::of(b[corner]),
-                        V::of(c[corner]),
-                        V::of(d[corner]),
-                    ]);
-                    for (given, row) in given.iter_mut().zip(rows) {
-                        given.as_chunks_mut().0[nth] = row.lanes();
-                    }
-                }
-            }
-            for lane in 0..LANES {
-                let corner = |nth: usize| {
-                    [
-                        given[nth][0][lane],
-                        given[nth][1][lane],
-                        given[nth][2][lane],
-                        given[nth][3][lane],
-                    ]
-                };
-                [found[0][lane], found[1][lane], found[2][lane], found[3][lane], found[4][lane]] =
-                    overlap(corner(0), corner(1), corner(2));
+        let fours = self.given.as_chunks().0.iter().zip(&mut self.found);
+        for ([Given(a), Given(b), Given(c), Given(d)], found) in
+            fours.take(self.count.div_ceil(LANES))
+        {
+            let parts = overlap(
+                projected(V::transposed([V::of(a[0]), V::of(b[0]), V::of(c[0]), V::of(d[0])])),
+                projected(V::transposed([V::of(a[1]), V::of(b[1]), V::of(c[1]), V::of(d[1])])),
+                projected(V::transposed([V::of(a[2]), V::of(b[2]), V::of(c[2]), V::of(d[2])])),
+            );
+            for (found, part) in found.iter_mut().zip(&parts) {
+                *found = part.lanes();
             }
         }
     }
@@ -111,7 +104,7 @@ impl<T: Copy + Default> Batch<T> {
     /// What [`measure`](Self::measure) found, unless the pair must be clipped.
     #[inline(always)]
     pub fn shared(&self, nth: usize) -> Option<Shared> {
-        let found = |what: usize| self.groups[nth / LANES].found[what][nth % LANES];
+        let found = |what: usize| self.found[nth / LANES][what][nth % LANES];
         let centre = DVec3::new(1.0 - found(2) - found(3), found(2), found(3));
         (found(4) >= 0.0).then_some(Shared { parts: [found(0), found(1)], centre, gap: found(4) })
     }
@@ -119,75 +112,76 @@ impl<T: Copy + Default> Batch<T> {
 
 /// A corner, projected onto the source's triangle.
 #[derive(Clone, Copy)]
-struct Corner {
-    x: f64,
-    y: f64,
+struct Corner<V> {
+    x: V,
+    y: V,
     /// By how much projection has scaled it.
-    scale: f64,
-    height: f64,
+    scale: V,
+    height: V,
 }
 
 #[inline(always)]
-fn projected([a, b, c, height]: [f64; 4]) -> Corner {
-    let scale = 1.0 / (a + b + c);
+fn projected<V: Four>([a, b, c, height]: [V; 4]) -> Corner<V> {
+    let scale = V::splat(1.0) / (a + b + c);
     Corner { x: b * scale, y: c * scale, scale, height }
 }
 
+/// Within 0 and 1. NaN gives 0.
 #[inline(always)]
-fn clamped(value: f64, low: f64, high: f64) -> f64 {
-    smaller(larger(value, low), high)
-}
-
-#[inline(always)]
-fn range(a: f64, b: f64, c: f64) -> (f64, f64) {
-    (smaller(smaller(a, b), c), larger(larger(a, b), c))
+fn clamped<V: Four>(value: V) -> V {
+    value.max(V::splat(0.0)).min(V::splat(1.0))
 }
 
 /// Six times the integrals of u⁺, x u⁺ and (u⁺)²/2, where u runs from `a` at `from` to `b` at `to`.
 #[inline(always)]
-fn ramp(from: f64, to: f64, a: f64, b: f64) -> DVec3 {
-    let (first, last) = (larger(a, 0.0), larger(b, 0.0));
-    let length = (to - from) * ((first + last) / (a.abs() + b.abs() + f64::MIN_POSITIVE));
-    let (start, sum) = (if a > 0.0 { from } else { to - length }, 3.0 * (first + last));
-    length
-        * DVec3::new(
-            sum,
-            start * sum + length * (first + 2.0 * last),
-            first * (first + last) + last * last,
-        )
+fn ramp<V: Four>(from: V, to: V, a: V, b: V) -> Triple<V> {
+    let (zero, first, last) = (V::splat(0.0), a.max(V::splat(0.0)), b.max(V::splat(0.0)));
+    let length = (to - from) * ((first + last) / (a.abs() + b.abs() + V::splat(f64::MIN_POSITIVE)));
+    let (start, sum) = (a.if_above(zero, from, to - length), V::splat(3.0) * (first + last));
+    let (y, z) =
+        (start * sum + length * (first + last + last), first * (first + last) + last * last);
+    Triple { x: sum, y, z } * length
 }
 
 /// Six times the area of the source's triangle under one side, and its moments by x and y.
 #[inline(always)]
-fn under(a: Corner, b: Corner) -> DVec3 {
-    let (from, to, per_x) = (clamped(a.x, 0.0, 1.0), clamped(b.x, 0.0, 1.0), 1.0 / (b.x - a.x));
-    let first = a.y + clamped((from - a.x) * per_x, 0.0, 1.0) * (b.y - a.y);
-    let last = b.y - clamped((b.x - to) * per_x, 0.0, 1.0) * (b.y - a.y);
-    let above = ramp(from, to, first + from - 1.0, last + to - 1.0);
-    ramp(from, to, first, last) - above.with_z(above.z + above.x - above.y)
+fn under<V: Four>(a: Corner<V>, b: Corner<V>) -> Triple<V> {
+    let (from, to, one) = (clamped(a.x), clamped(b.x), V::splat(1.0));
+    let per_x = one / (b.x - a.x);
+    let first = a.y + clamped((from - a.x) * per_x) * (b.y - a.y);
+    let last = b.y - clamped((b.x - to) * per_x) * (b.y - a.y);
+    let above = ramp(from, to, first + from - one, last + to - one);
+    ramp(from, to, first, last) - Triple { z: above.z + above.x - above.y, ..above }
 }
 
 #[inline(always)]
-fn overlap(a: [f64; 4], b: [f64; 4], c: [f64; 4]) -> [f64; 5] {
-    let (a, b, c) = (projected(a), projected(b), projected(c));
+fn overlap<V: Four>(a: Corner<V>, b: Corner<V>, c: Corner<V>) -> [V; 5] {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
     let sums = under(a, b) + under(b, c) + under(c, a);
-    let per_area = 1.0 / sums.x;
-    let (x, y) = (clamped(sums.y * per_area, 0.0, 1.0), clamped(sums.z * per_area, 0.0, 1.0));
+    let per_area = one / sums.x;
+    let (x, y) = (clamped(sums.y * per_area), clamped(sums.z * per_area));
 
     let (s, t) = ([b.x - a.x, b.y - a.y], [c.x - a.x, c.y - a.y]);
-    let per_whole = 1.0 / (s[0] * t[1] - s[1] * t[0]);
-    let of_source = larger(sums.x * (-1.0f64 / 3.0) * 1f64.copysign(per_whole), 0.0);
+    let per_whole = one / (s[0] * t[1] - s[1] * t[0]);
+    let third = per_whole.if_above(zero, V::splat(-1.0 / 3.0), V::splat(1.0 / 3.0));
+    let of_source = (sums.x * third).max(zero);
     // The centroid's shares of the second and the third corner of the target's triangle.
-    let second = clamped(((x - a.x) * t[1] - (y - a.y) * t[0]) * per_whole, 0.0, 1.0);
-    let third = clamped(((y - a.y) * s[0] - (x - a.x) * s[1]) * per_whole, 0.0, 1.0);
+    let second = clamped(((x - a.x) * t[1] - (y - a.y) * t[0]) * per_whole);
+    let third = clamped(((y - a.y) * s[0] - (x - a.x) * s[1]) * per_whole);
     let scale = a.scale + second * (b.scale - a.scale) + third * (c.scale - a.scale);
     let of_target =
         of_source * per_whole.abs() * (a.scale * b.scale * c.scale) / (scale * scale * scale);
-    let gap = (a.height + second * (b.height - a.height) + third * (c.height - a.height)).abs();
+    let mut gap = (a.height + second * (b.height - a.height) + third * (c.height - a.height)).abs();
 
-    let ((least, most), (left, right), (low, high)) =
-        (range(a.scale, b.scale, c.scale), range(a.x, b.x, c.x), range(a.y, b.y, c.y));
-    let is_even = (least > 0.5) & (most < 2.0) & (most - least < EVEN) & (per_whole.abs() < 1e30);
-    let is_near = larger(larger(right, high), -smaller(left, low)) < NEAR;
-    [of_source, of_target, x, y, if is_even & is_near { gap } else { -1.0 }]
+    let (least, most) = (a.scale.min(b.scale).min(c.scale), a.scale.max(b.scale).max(c.scale));
+    let farthest =
+        a.x.abs().max(b.x.abs()).max(c.x.abs()).max(a.y.abs().max(b.y.abs()).max(c.y.abs()));
+    let none = V::splat(-1.0);
+    gap = least.if_above(V::splat(0.5), V::splat(2.0).if_above(most, gap, none), none);
+    gap = V::splat(EVEN).if_above(
+        most - least,
+        V::splat(1e30).if_above(per_whole.abs(), gap, none),
+        none,
+    );
+    [of_source, of_target, x, y, V::splat(NEAR).if_above(farthest, gap, none)]
 }

@@ -6,9 +6,10 @@
 use std::f64::consts::TAU;
 
 use glam::DVec3;
+use wide::f64x4;
 
 use crate::handle::{Side, placement};
-use crate::vectors::{Four, larger};
+use crate::vectors::{Four, Triple, larger};
 use crate::wheel::Axis;
 
 impl Axis {
@@ -81,6 +82,36 @@ impl Chart {
     #[inline(always)]
     pub fn coordinates(&self, point: DVec3) -> DVec3 {
         if let Self::Cylindrical(axis, _) = self { axis.coordinates(point) } else { point }
+    }
+
+    /// The same for four points, to within rounding.
+    #[inline(always)]
+    pub fn four_coordinates<V: Four>(&self, points: Triple<V>) -> Triple<V> {
+        let Self::Cylindrical(axis, _) = self else { return points };
+        let ([x, y, z], offsets) = (axis.directions, points - Triple::splat(axis.centre));
+        let (x, y) = (offsets.dot(Triple::splat(x)), offsets.dot(Triple::splat(y)));
+        let angles = f64x4::from(y.lanes()).atan2(x.lanes().into()).to_array();
+        Triple { x: (x * x + y * y).sqrt(), y: V::of(angles), z: offsets.dot(Triple::splat(z)) }
+    }
+
+    /// As [`beside`](Self::beside).
+    #[inline(always)]
+    pub fn four_beside<V: Four>(&self, others: Triple<V>, points: Triple<V>) -> Triple<V> {
+        let Self::Cylindrical(..) = self else { return points };
+        let (turn, half, whole) = (points.y - others.y, V::splat(0.5 * TAU), V::splat(TAU));
+        let y = turn.if_above(half, points.y - whole, points.y);
+        Triple { y: (others.y - points.y).if_above(half, points.y + whole, y), ..points }
+    }
+
+    /// As [`offset`](Self::offset), to points that are beside the first.
+    #[inline(always)]
+    pub fn four_offsets<V: Four>(&self, from: Triple<V>, to: Triple<V>) -> Triple<V> {
+        let offset = to - from;
+        if let Self::Cylindrical(..) = self {
+            Triple { y: from.x * offset.y, ..offset }
+        } else {
+            offset
+        }
     }
 
     #[inline]

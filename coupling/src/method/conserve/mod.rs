@@ -9,6 +9,7 @@ mod bounded;
 mod chart;
 mod donor;
 mod facets;
+mod fours;
 mod mass;
 mod measures;
 mod moments;

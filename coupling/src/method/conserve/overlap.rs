@@ -12,20 +12,20 @@ use super::batch::Batch;
 use super::chart::Chart;
 use super::donor::{Donor, Donors};
 use super::prism::{Piece, may_enter};
-use super::receiver::{ReceiverFacet, Receivers, SIDEWAYS, Wanted};
+use super::receiver::{Receivers, SIDEWAYS, Wanted};
 use crate::Location;
 use crate::method::facing::Facing;
 use crate::operator::Term;
-use crate::search::{Aabb, Cells, Copies, Index, Items, Shortlist, Stack};
-use crate::vectors::{Four, larger, widely};
+use crate::search::{Aabb, Cells, Copies, Index, Pairs, SWARM, Stack, Swarm};
+use crate::vectors::{Four, Triple, foresee_all, larger, smaller, widely};
 
 /// Facets whose normals have a smaller dot product than this do not stand for one surface.
 const LEAST_FACING: f64 = 0.2;
 /// Sides that coincide leave pieces of about this size, beside the smaller cell.
 const ROUNDING: f64 = 1e-14;
-/// The most cells that are cut together, and the most donors that several may have.
-const RUN: usize = 32;
-const MOST_DONORS: usize = 2048;
+/// The most pairs of cells that several receivers may have, and those that are cut at a time.
+const MOST_PAIRS: usize = 1 << 14;
+const SLICE: usize = 128;
 
 /// What a cell of the target shares with one copy of one cell of the source.
 #[repr(C)]
@@ -45,6 +45,16 @@ pub(super) struct Overlap {
     /// The integrals of products of weights, each marked with the target cell's value that it is
     /// for. There are none from cells to cells, where the shares say all.
     pub moments: Vec<Term>,
+}
+
+impl Overlap {
+    /// Puts the shares in the order of copies and ids.
+    #[inline]
+    pub fn sort(&mut self) {
+        self.shares.sort_unstable_by_key(|share| {
+            u128::from(share.area.copy) << 64 | u128::from(share.area.id)
+        });
+    }
 }
 
 /// All that cutting needs to know. Lengths are in the source's frame.
@@ -73,7 +83,8 @@ pub(super) struct Pair {
 #[derive(Default)]
 pub(super) struct Workspace {
     stack: Stack,
-    shortlist: Shortlist,
+    pairs: Pairs,
+
     donors: Donors,
     receivers: Receivers,
     batch: Batch<Pair>,
@@ -101,36 +112,42 @@ impl Cutter<'_> {
         workspace: &mut Workspace,
         mut visit: impl FnMut(usize, &mut Overlap),
     ) {
-        let mut overlaps: [Overlap; RUN] = Default::default();
+        let mut overlaps: [Overlap; SWARM] = Default::default();
         let (mut run, mut copies) = (Vec::new(), Vec::new());
         while !entries.is_empty() {
-            let (mut region, mut lengths, mut gap) = (Aabb::EMPTY, 0.0, 0.0);
             run.clear();
-            for own in entries.clone().take(RUN).map_while(&wanted) {
-                let bounds = own.cell.bounds();
-                lengths += bounds.extent().element_sum();
-                // The next cell in the solver's order may lie far away.
-                if !run.is_empty() && region.union(bounds).extent().element_sum() > 1.5 * lengths {
-                    break;
-                }
-                (region, gap) = (region.union(bounds), larger(own.gap, gap));
-                run.push(own);
-            }
+            run.extend(entries.clone().take(SWARM).map_while(&wanted));
             if !run.is_empty() {
-                self.copies.meeting(&region, self.reach(gap), &mut workspace.stack, |copy| {
-                    copies.push(copy)
-                });
-                copies.sort_unstable();
+                self.find_copies(&mut run, &mut workspace.stack, &mut copies);
                 copies
                     .drain(..)
                     .for_each(|copy| self.cut_run(&run, copy, workspace, &mut overlaps));
             }
             for (overlap, nth) in overlaps[..run.len().max(1)].iter_mut().zip(&mut entries) {
+                overlap.sort();
                 visit(nth, overlap);
                 overlap.shares.clear();
                 overlap.moments.clear();
             }
         }
+    }
+
+    /// Finds the copies that a run of cells may meet, and ends the run where it leaps to others.
+    fn find_copies(&self, run: &mut Vec<Wanted>, stack: &mut Stack, copies: &mut Vec<u32>) {
+        if self.copies.maps.len() == 1 {
+            return copies.push(0);
+        }
+        let (mut region, mut lengths, mut gap, mut count) = (Aabb::EMPTY, 0.0, 0.0, 0);
+        for own in &*run {
+            let bounds = own.cell.bounds();
+            lengths += bounds.extent().element_sum();
+            if count > 0 && region.union(bounds).extent().element_sum() > 1.5 * lengths {
+                break;
+            }
+            (region, gap, count) = (region.union(bounds), larger(own.gap, gap), count + 1);
+        }
+        run.truncate(count);
+        self.copies.meeting(&region, self.reach(gap), stack, |copy| copies.push(copy));
     }
 
     fn cut_run(
@@ -147,7 +164,7 @@ impl Cutter<'_> {
         }
     }
 
-    /// Does nothing, and says so, if several cells have too many donors.
+    /// Does nothing, and says so, if several cells have too many pairs.
     #[inline(always)]
     fn cut_if_few<V: Four>(
         &self,
@@ -156,86 +173,105 @@ impl Cutter<'_> {
         workspace: &mut Workspace,
         overlaps: &mut [Overlap],
     ) -> bool {
-        let Workspace { stack, shortlist, donors, receivers, batch, moments } = workspace;
+        let Workspace { pairs, donors, receivers, batch, moments, .. } = workspace;
         let (tree, is_segment) = (&self.index.tree, run[0].cell.domain() == crate::Domain::Line);
-        receivers.place(self, run, copy);
-        let region = receivers.cells.iter().fold(Aabb::EMPTY, |all, own| all.union(own.region));
-        let most = if run.len() > 1 { MOST_DONORS } else { usize::MAX };
-        if !tree.shortlist(&region, most, |item| self.index.items.id(item), stack, shortlist) {
+        receivers.place::<V>(self, run, copy);
+        let (mut swarm, mut all) = (Swarm::NEW, Aabb::EMPTY);
+        for (nth, some) in receivers.cells.chunks(4).enumerate() {
+            let region = |lane: usize| some[lane.min(some.len() - 1)].region;
+            let [a, b, c, d] = [region(0), region(1), region(2), region(3)];
+            let low = Triple::<V>::of([a.low, b.low, c.low, d.low]);
+            swarm.set(tree, nth, [low, Triple::of([a.high, b.high, c.high, d.high])]);
+            all = all.union(a.union(b).union(c.union(d)));
+        }
+        let most = if run.len() > 1 { MOST_PAIRS } else { usize::MAX };
+        if !tree.pair::<V::Eight>((&swarm, run.len()), &all, most, pairs) {
             return false;
         }
 
-        let mut harvest = |batch: &mut Batch<Pair>, donors: &Donors| {
-            self.harvest((run, copy, is_segment), batch, (donors, receivers), moments, overlaps);
-        };
-        for (nth, receiver) in (0..).zip(&receivers.cells) {
-            tree.meeting_listed::<V::Eight>(
-                shortlist,
-                &receiver.region,
-                #[inline(always)]
-                |listed| {
-                    let item = shortlist.items.entries[listed] as usize;
-                    let donor = donors.find(item).unwrap_or_else(|| {
-                        if donors.is_full() {
-                            harvest(batch, donors);
-                            donors.clear();
-                        }
-                        donors.add(self, item);
-                        donors.cells.len() - 1
-                    });
-                    for own in receiver.facets.clone() {
-                        let pair = Pair { cells: [nth, donor as u32], facets: [own as u32, 0] };
-                        self.offer::<V>(&receivers.facets[own], donors, (pair, is_segment), batch);
-                    }
-                },
-            );
-            if batch.notes().len() >= 128 || nth as usize + 1 == run.len() {
-                harvest(batch, donors);
+        let ((paired_receivers, items), mut places) = (pairs.lists(), [0; SLICE]);
+        for (own, items) in paired_receivers.chunks(SLICE).zip(items.chunks(SLICE)) {
+            donors.find::<V>(self, items, &mut places);
+            self.offer::<V>((own, &places), (donors, receivers), is_segment, batch);
+            if is_segment || self.has_moments() {
+                self.harvest::<true>(
+                    (run, copy, is_segment),
+                    batch,
+                    (donors, receivers),
+                    moments,
+                    overlaps,
+                );
+            } else {
+                batch.measure::<V>();
+                self.harvest::<false>(
+                    (run, copy, is_segment),
+                    batch,
+                    (donors, receivers),
+                    moments,
+                    overlaps,
+                );
             }
         }
         true
     }
 
-    /// Adds to the batch those of a donor's facets that a facet of the target may overlap.
+    /// Fills the batch with those facets of these receivers and donors that may overlap.
     #[inline(always)]
     fn offer<V: Four>(
         &self,
-        facet: &ReceiverFacet,
-        donors: &Donors,
-        (pair, is_segment): (Pair, bool),
+        (own, places): (&[u8], &[u32]),
+        (donors, receivers): (&Donors, &Receivers),
+        is_segment: bool,
         batch: &mut Batch<Pair>,
     ) {
-        let Donor { origin, bounds, facets, .. } = &donors.cells[pair.cells[1] as usize];
-        let points @ [a, b, c] = self.chart.offsets::<V>(*origin, &facet.points);
-        // The tree's boxes depend on the partition, so they must not be what decides.
-        let apart = (a.min(b).min(c) - V::of(bounds[1])).max(V::of(bounds[0]) - a.max(b).max(c));
-        let meets = apart.above(V::of(facet.margin)) == 0;
-        for nth in facets.clone() {
-            let source = &donors.facets[nth];
-            let (facing, shares) =
-                (source.direction.dot(facet.direction), source.prism.shares(points));
-            let faces = if self.facing.sign == 0.0 { facing.abs() } else { facing } >= LEAST_FACING;
-            batch.push(
-                shares,
-                Pair { facets: [pair.facets[0], nth as u32], ..pair },
-                meets & faces & may_enter(shares, is_segment),
-            );
+        let (cells, sources) = (donors.cells.as_slice(), donors.facets.as_slice());
+        let (receivers, targets) = (receivers.cells.as_slice(), receivers.facets.as_slice());
+        let pairs = own.iter().zip(places).map(|(&own, &donor)| {
+            (
+                [own.into(), donor],
+                receivers[usize::from(own)].facets.clone(),
+                &cells[donor as usize],
+            )
+        });
+        let most = pairs.clone().map(|(_, own, donor)| {
+            sources.get(donor.facets.start as usize).inspect(|facet| foresee_all(*facet));
+            own.len() * donor.facets.len()
+        });
+        let (mut filling, chart) = (batch.refill(most.sum()), self.chart);
+        let least_against = if self.facing.sign == 0.0 { -LEAST_FACING } else { f64::NEG_INFINITY };
+        for (cells, own, Donor { origin, bounds, facets, .. }) in pairs {
+            for own in own {
+                let facet = &targets[own];
+                let points @ [a, b, c] = chart.offsets::<V>(*origin, &facet.points);
+                // The tree's boxes depend on the partition, so they must not be what decides.
+                let apart =
+                    (a.min(b).min(c) - V::of(bounds[1])).max(V::of(bounds[0]) - a.max(b).max(c));
+                let meets = apart.above(V::of(facet.margin)) == 0;
+                for nth in facets.clone() {
+                    let source = &sources[nth as usize];
+                    let facing = DVec3::from_slice(&source.direction)
+                        .dot(DVec3::from_slice(&facet.direction));
+                    let faces = (facing >= LEAST_FACING) | (facing <= least_against);
+                    let (shares, pair) =
+                        (source.prism.shares(points), Pair { cells, facets: [own as u32, nth] });
+                    filling.push(shares, pair, meets & faces & may_enter(shares, is_segment));
+                }
+            }
         }
+        let count = filling.count;
+        batch.keep(count);
     }
 
-    /// Empties the batch into the overlaps.
-    fn harvest(
+    /// Adds the batch to the overlaps. Unless it `CLIPS` all, the batch has been measured.
+    #[inline(never)]
+    fn harvest<const CLIPS: bool>(
         &self,
         (run, copy, is_segment): (&[Wanted], u32, bool),
-        batch: &mut Batch<Pair>,
+        batch: &Batch<Pair>,
         (donors, receivers): (&Donors, &Receivers),
         moments: &mut Vec<f64>,
         overlaps: &mut [Overlap],
     ) {
-        let clips = is_segment || self.has_moments();
-        if !clips {
-            widely!(|V| batch.measure::<V>());
-        }
         let (cells, pairs, mut sums) = (&self.index.items, batch.notes(), [0.0; 3]);
         for (nth, pair) in pairs.iter().enumerate() {
             let [receiver, donor] = [pair.cells[0] as usize, pair.cells[1] as usize];
@@ -243,7 +279,7 @@ impl Cutter<'_> {
                 &receivers.facets[pair.facets[0] as usize],
                 donors.facets[pair.facets[1] as usize].density,
             );
-            let [area, part, gap] = match batch.shared(nth).filter(|_| !clips) {
+            let [area, part, gap] = match if CLIPS { None } else { batch.shared(nth) } {
                 Some(own) => [own.parts[0] * density.dot(own.centre), own.parts[1], own.gap],
                 None => self.clipped(
                     Piece::of(batch.shares(nth), is_segment),
@@ -254,38 +290,40 @@ impl Cutter<'_> {
                 ),
             };
             let Donor { item, measure, .. } = &donors.cells[donor];
-            let least = ROUNDING * measure.min(receivers.cells[receiver].measure);
-            if (gap <= run[receiver].gap) & (area > 0.0) {
-                // What rounding leaves of two facets that miss each other lies nowhere.
-                let gap = if area > least { gap } else { 0.0 };
-                sums = [sums[0] + area, sums[1] + facet.part * part, larger(gap, sums[2])];
-            }
+            let least = ROUNDING * smaller(*measure, receivers.cells[receiver].measure);
+            let counts = (gap <= run[receiver].gap) & (area > 0.0);
+            // What rounding leaves of two facets that miss each other lies nowhere.
+            let gap = or_zero(counts & (area > least), gap);
+            sums = [
+                sums[0] + or_zero(counts, area),
+                sums[1] + or_zero(counts, facet.part * part),
+                larger(gap, sums[2]),
+            ];
             if pairs.get(nth + 1).is_some_and(|next| next.cells == pair.cells) {
                 continue;
             }
-            let [area, part, gap] = std::mem::take(&mut sums);
-            if area > least {
-                let overlap = &mut overlaps[receiver];
-                overlap.shares.push(Share {
-                    area: Term::new(cells.place(Location::Cells, *item, 0), copy, area),
-                    part,
-                    gap,
-                });
-                if !moments.is_empty() {
-                    let (values, gauges) =
-                        (moments.len() / run[receiver].cell.count(self.to), &donors.gauges[donor]);
-                    overlap.moments.extend(moments.iter().enumerate().map(|(nth, moment)| {
-                        let (mark, value) = ((nth / values) as u32, nth % values);
-                        let weight = moment * gauges.get(value).unwrap_or(&1.0);
-                        Term {
-                            mark,
-                            ..Term::new(cells.place(self.from, *item, value), copy, weight)
-                        }
-                    }));
-                }
+            let ([area, part, gap], overlap) = (std::mem::take(&mut sums), &mut overlaps[receiver]);
+            // Added and then taken back, which spares a branch.
+            let kept = overlap.shares.len() + usize::from(area > least);
+            let term = Term::new(cells.place(Location::Cells, *item, 0), copy, area);
+            overlap.shares.push(Share { area: term, part, gap });
+            overlap.shares.truncate(kept);
+            if CLIPS && area > least && !moments.is_empty() {
+                let (values, gauges) =
+                    (moments.len() / run[receiver].cell.count(self.to), &donors.gauges[donor]);
+                overlap.moments.extend(moments.iter().enumerate().map(|(nth, moment)| {
+                    let (mark, value) = ((nth / values) as u32, nth % values);
+                    let weight = moment * gauges.get(value).unwrap_or(&1.0);
+                    Term { mark, ..Term::new(cells.place(self.from, *item, value), copy, weight) }
+                }));
             }
             moments.clear();
         }
-        batch.clear();
     }
+}
+
+/// Without a branch.
+#[inline(always)]
+fn or_zero(is_kept: bool, value: f64) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(is_kept).wrapping_neg())
 }

@@ -6,18 +6,19 @@
 
 use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
 
-use crate::vectors::Four;
+use crate::vectors::{Four, Lanes, Triple};
 
 /// A corner's normal counts only if it is within about 45° of the facet's.
 const SMOOTH: f64 = 0.7;
 /// A triangle cut by three walls has at most six corners. Rounding may add one at each cut.
 const MOST_CORNERS: usize = 10;
 
+#[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(super) struct Prism {
-    /// The gradients of each corner's share and of the height above the facet, as four columns
-    /// for x, y and z, and their values at the origin.
-    slopes: [DVec4; 3],
-    at_origin: DVec4,
+    /// The gradients of each corner's share and of the height above the facet, as columns for x, y
+    /// and z, and then their values at the origin.
+    columns: [[f64; 4]; 4],
 }
 
 /// The part of a facet of the target that lies in a prism.
@@ -30,34 +31,66 @@ pub(super) struct Piece {
     is_segment: bool,
 }
 
-impl Prism {
-    /// `points` are measured from the origin that [`shares`](Self::shares) will use. `own` is the
-    /// facet's unit direction, and `up` its normal. Walls lean only if they stay apart up to `gap`
-    /// from the facet.
+/// A facet in each lane, from the origin that [`Prism::shares`] will use.
+#[derive(Clone, Copy)]
+pub(super) struct Bases<L> {
+    pub points: [Triple<L>; 3],
+    /// The way in which walls would lean at each corner.
+    pub normals: [Triple<L>; 3],
+    /// Walls lean only if they stay apart up to the root of this from the facet.
+    pub gap_square: L,
+}
+
+/// The gradient of something linear, and its value at the origin.
+type Plane<L> = (Triple<L>, L);
+
+impl<L: Lanes> Bases<L> {
+    /// The planes of the corners' shares and of the height. `own` is the facet's unit direction,
+    /// and `up` its normal.
     #[inline(always)]
-    pub fn new(
-        points: [DVec3; 3],
-        normals: [DVec3; 3],
-        [own, up]: [DVec3; 2],
-        is_segment: bool,
-        gap: f64,
-    ) -> Self {
-        let upright = |normal: DVec3| {
-            let along = normal.dot(up);
-            if along.abs() > SMOOTH { normal * 1f64.copysign(along) } else { up }
-        };
-        let leaning = walls(
-            points,
-            [upright(normals[0]), upright(normals[1]), upright(normals[2])],
-            own,
-            is_segment,
-        );
-        let closes =
-            (leaning[0] + leaning[1] + leaning[2]).xyz().length_squared() * gap * gap > 0.25;
-        let [a, b, c] = if closes { walls(points, [up; 3], own, is_segment) } else { leaning };
-        let height = up.extend(-up.dot(points[0]));
-        let column = |axis: usize| DVec4::new(a[axis], b[axis], c[axis], height[axis]);
-        Self { slopes: [column(0), column(1), column(2)], at_origin: column(3) }
+    fn planes(&self, [own, up]: [Triple<L>; 2], is_segment: bool) -> [Plane<L>; 4] {
+        let ([a, b, c], points) = (self.normals, self.points);
+        let mut normals = [upright(a, up), upright(b, up), upright(c, up)];
+        let mut all = walls(points, normals, own, is_segment);
+        let closing = (all[0].0 + all[1].0 + all[2].0).square() * self.gap_square;
+        if closing.above(L::splat(0.25)) != 0 {
+            for normal in &mut normals {
+                *normal = Triple::if_above(closing, L::splat(0.25), up, *normal);
+            }
+            all = walls(points, normals, own, is_segment);
+        }
+        [all[0], all[1], all[2], through(points[0], up)]
+    }
+}
+
+impl Prism {
+    pub const NONE: Self = Self { columns: [[0.0; 4]; 4] };
+
+    /// `own` is the facet's unit direction, and `up` its normal.
+    #[inline(always)]
+    pub fn new(base: &Bases<f64>, [own, up]: [DVec3; 2], is_segment: bool) -> Self {
+        let planes = base.planes([Triple::splat(own), Triple::splat(up)], is_segment);
+        let rows = planes.map(|(Triple { x, y, z }, at_origin)| [x, y, z, at_origin]);
+        Self { columns: [0, 1, 2, 3].map(|column| rows.map(|row| row[column])) }
+    }
+
+    /// Those of four triangles with these unit normals.
+    #[inline(always)]
+    pub fn of_triangles<V: Four>(bases: &Bases<V>, up: Triple<V>) -> [Self; 4] {
+        let [a, b, c, height] = bases.planes([up, up], false);
+        let columns = [
+            V::transposed([a.0.x, b.0.x, c.0.x, height.0.x]),
+            V::transposed([a.0.y, b.0.y, c.0.y, height.0.y]),
+            V::transposed([a.0.z, b.0.z, c.0.z, height.0.z]),
+            V::transposed([a.1, b.1, c.1, height.1]),
+        ];
+        let mut prisms = [Self::NONE; 4];
+        for (lane, prism) in prisms.iter_mut().enumerate() {
+            for (own, column) in prism.columns.iter_mut().zip(&columns) {
+                *own = column[lane].lanes();
+            }
+        }
+        prisms
     }
 
     /// For each point, its shares of the facet's corners before projection, and its height.
@@ -68,29 +101,53 @@ impl Prism {
 
     #[inline(always)]
     fn at<V: Four>(&self, point: V) -> V {
-        let ([x, y, z, _], [by_x, by_y, by_z]) = (point.lanes(), &self.slopes);
-        V::of(self.at_origin.into())
-            + V::of(by_x.to_array()) * V::splat(x)
-            + (V::of(by_y.to_array()) * V::splat(y) + V::of(by_z.to_array()) * V::splat(z))
+        let ([x, y, z, _], [by_x, by_y, by_z, at_origin]) = (point.lanes(), self.columns);
+        V::of(at_origin)
+            + V::of(by_x) * V::splat(x)
+            + (V::of(by_y) * V::splat(y) + V::of(by_z) * V::splat(z))
     }
 }
 
-/// For each corner, the gradient of its share and that share at the origin.
+/// A corner's normal, on the side of `up`, or else `up` itself.
 #[inline(always)]
-fn walls(points: [DVec3; 3], normals: [DVec3; 3], own: DVec3, is_segment: bool) -> [DVec4; 3] {
-    let wall = |corner: usize, foot: usize, across: DVec3| {
-        let slope = across * across.dot(points[corner] - points[foot]).recip();
-        slope.extend(-slope.dot(points[foot]))
-    };
-    let of_end = |end: usize| wall(1 - end, end, own - normals[end] * own.dot(normals[end]));
-    let of_side = |corner: usize, next: usize, last: usize| {
-        wall(corner, next, (points[last] - points[next]).cross(normals[next] + normals[last]))
-    };
+fn upright<L: Lanes>(normal: Triple<L>, up: Triple<L>) -> Triple<L> {
+    let along = normal.dot(up);
+    let sign = along.if_above(L::splat(0.0), L::splat(1.0), L::splat(-1.0));
+    Triple::if_above(along.abs(), L::splat(SMOOTH), normal * sign, up)
+}
+
+/// The plane with this gradient that is zero at `foot`.
+#[inline(always)]
+fn through<L: Lanes>(foot: Triple<L>, slope: Triple<L>) -> Plane<L> {
+    (slope, L::splat(0.0) - slope.dot(foot))
+}
+
+/// The plane that is zero at `foot` and one at `corner`, with a gradient along `across`.
+#[inline(always)]
+fn wall<L: Lanes>(corner: Triple<L>, foot: Triple<L>, across: Triple<L>) -> Plane<L> {
+    through(foot, across * (L::splat(1.0) / across.dot(corner - foot)))
+}
+
+/// The plane of each corner's share.
+#[inline(always)]
+fn walls<L: Lanes>(
+    [a, b, c]: [Triple<L>; 3],
+    [at_a, at_b, at_c]: [Triple<L>; 3],
+    own: Triple<L>,
+    is_segment: bool,
+) -> [Plane<L>; 3] {
     if is_segment {
-        [of_end(1), of_end(0), DVec4::ZERO]
-    } else {
-        [of_side(0, 1, 2), of_side(1, 2, 0), of_side(2, 0, 1)]
+        return [
+            wall(a, b, own - at_b * own.dot(at_b)),
+            wall(b, a, own - at_a * own.dot(at_a)),
+            (Triple::splat(DVec3::ZERO), L::splat(0.0)),
+        ];
     }
+    [
+        wall(a, b, (c - b).cross(at_b + at_c)),
+        wall(b, c, (a - c).cross(at_c + at_a)),
+        wall(c, a, (b - a).cross(at_a + at_b)),
+    ]
 }
 
 /// Whether no one wall has all of a facet with these [shares](Prism::shares) outside it.

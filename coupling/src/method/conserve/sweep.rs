@@ -112,7 +112,7 @@ impl<'a, F: Fn(usize) -> Option<(usize, f64)> + Sync> Sweep<'a, F> {
             if !self.shares.is_empty() {
                 overlap.shares.extend(of_entry(&self.shares, nth));
                 overlap.moments.extend(of_entry(&self.moments, nth));
-                overlap.shares.sort_unstable_by_key(|share| (share.area.copy, share.area.id));
+                overlap.sort();
             }
             visit(nth, overlap);
         });

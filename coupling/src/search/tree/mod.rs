@@ -5,15 +5,15 @@
 
 mod branches;
 mod build;
-mod focus;
+
 mod swarm;
 
 use glam::{DVec3, Vec3};
 use wide::{CmpLe, f32x8};
 
 pub(crate) use self::build::Boxed;
-pub(crate) use self::focus::Shortlist;
-pub(crate) use self::swarm::{Pairs, SWARM};
+
+pub(crate) use self::swarm::{Pairs, SWARM, Swarm};
 use super::Aabb;
 use crate::vectors::Eight;
 
@@ -134,58 +134,33 @@ impl BoxTree {
     /// Visits every item whose box meets `region`.
     #[inline]
     pub fn meeting(&self, region: &Aabb, stack: &mut Stack, mut visit: impl FnMut(usize)) {
-        let corners = self.corners::<f32x8>(region);
-        self.each_leaf(&corners, stack, |node, lane| {
-            self.each_in_leaf(node.children[lane], &corners, |nth| visit(self.order[nth] as usize));
-            true
-        });
-    }
-
-    #[inline(always)]
-    fn corners<E: Eight>(&self, region: &Aabb) -> Corners<E> {
-        let (low, high) = (self.scaled(region.low), self.scaled(region.high));
-        splat([low.x, low.y, low.z, high.x, high.y, high.z])
-    }
-
-    /// Visits the leaves that meet a region while `visit` returns true, and tells whether it did.
-    #[inline(always)]
-    fn each_leaf<E: Eight>(
-        &self,
-        corners: &Corners<E>,
-        stack: &mut Stack,
-        mut visit: impl FnMut(&Node, usize) -> bool,
-    ) -> bool {
-        let stack = &mut stack.0;
+        let (corners, stack) = (self.corners::<f32x8>(region), &mut stack.0);
         stack.clear();
         if !self.order.is_empty() {
             stack.push((0.0, Child::default()));
         }
         while let Some((_, child)) = stack.pop() {
             let node = &self.nodes[child.first as usize];
-            for lane in lanes(overlaps(&node.boxes, corners) & node.used()) {
-                if node.children[lane].items == 0 {
-                    stack.push((0.0, node.children[lane]));
-                } else if !visit(node, lane) {
-                    return false;
+            for child in
+                lanes(overlaps(&node.boxes, &corners) & node.used()).map(|lane| node.children[lane])
+            {
+                if child.items == 0 {
+                    stack.push((0.0, child));
+                    continue;
+                }
+                let mut bits = self.meeting_in(child, &corners);
+                while bits != 0 {
+                    visit(self.order[(child.first + bits.trailing_zeros()) as usize] as usize);
+                    bits &= bits - 1;
                 }
             }
         }
-        true
     }
 
-    /// Visits a leaf's items that meet a region, by their places in the order of the curve.
     #[inline(always)]
-    fn each_in_leaf<E: Eight>(
-        &self,
-        leaf: Child,
-        corners: &Corners<E>,
-        mut visit: impl FnMut(usize),
-    ) {
-        let mut bits = self.meeting_in(leaf, corners);
-        while bits != 0 {
-            visit((leaf.first + bits.trailing_zeros()) as usize);
-            bits &= bits - 1;
-        }
+    fn corners<E: Eight>(&self, region: &Aabb) -> Corners<E> {
+        let (low, high) = (self.scaled(region.low), self.scaled(region.high));
+        splat([low.x, low.y, low.z, high.x, high.y, high.z])
     }
 
     /// A bit for each of a leaf's items that meets a region.

@@ -1,64 +1,60 @@
-//! The items near each of a few points, from one walk through the tree.
+//! The items that meet each of a few regions, from one walk through the tree.
 
-use glam::DVec3;
-
-use super::{BoxTree, Child, LANES, Node, PADDING, lanes, overlaps, splat};
+use super::{BoxTree, Child, LANES, LEAF_ITEMS, Node, PADDING, lanes, overlaps, splat};
 use crate::search::Aabb;
-use crate::vectors::{Eight, Four, Triple};
+use crate::vectors::{Eight, Four, Triple, foresee, foresee_all};
 
-/// The points of a swarm. One word has a bit for each.
+/// The regions of a swarm. One word has a bit for each.
 pub(crate) const SWARM: usize = 32;
-/// With more pairs than this, it is quicker to search from each point, nearer boxes first.
-const MOST_PAIRS: usize = 32 * SWARM;
-/// What one leaf can add.
-const ROOM: usize = MOST_PAIRS + (SWARM + 1) * super::LEAF_ITEMS;
 
-/// Points, each with an item whose box is near it.
+/// Regions, each with an item whose box it meets.
+#[derive(Default)]
 pub(crate) struct Pairs {
     count: usize,
-    points: [u8; ROOM],
-    items: [u32; ROOM],
-    /// The nodes that are still to be opened, each with a bit for every point that meets it.
+    /// Both have room to spare after the pairs.
+    regions: Vec<u8>,
+    items: Vec<u32>,
+    /// Nodes still to be opened, and leaves, each with a bit for every region that meets it.
     open: Vec<(u32, u32)>,
-}
-
-impl Default for Pairs {
-    fn default() -> Self {
-        Self { count: 0, points: [0; ROOM], items: [0; ROOM], open: Vec::new() }
-    }
+    leaves: Vec<(Child, u32)>,
 }
 
 impl Pairs {
-    /// The points' indices and the items. The last pair is repeated up to a multiple of four.
+    /// The regions' indices, and the items.
     #[inline(always)]
     pub fn lists(&self) -> (&[u8], &[u32]) {
-        (&self.points[..self.count], &self.items[..self.count])
+        (&self.regions[..self.count], &self.items[..self.count])
     }
 
-    /// Adds a pair for each bit, with a place in the order of the curve for an item.
+    /// Repeats the last pair up to a multiple of four.
     #[inline(always)]
-    fn push(&mut self, point: usize, first: u32, mut bits: u32) {
-        let (start, count) = (self.count, bits.count_ones() as usize);
-        self.points[start..][..super::LEAF_ITEMS].fill(point as u8);
-        // Four are written whatever their number, since the end of a loop could not be predicted.
-        for places in self.items[start..][..super::LEAF_ITEMS].as_chunks_mut::<4>().0 {
-            for place in places {
-                *place = first.wrapping_add(bits.trailing_zeros());
-                bits &= bits.wrapping_sub(1);
-            }
-            if bits == 0 {
-                break;
-            }
+    pub fn fill_fours(&mut self) {
+        if let Some(last) = self.count.checked_sub(1) {
+            let (region, item) = (self.regions[last], self.items[last]);
+            self.regions[last..][..4].fill(region);
+            self.items[last..][..4].fill(item);
+            self.count = self.count.next_multiple_of(4);
         }
-        self.count += count;
     }
 }
 
-/// The low x, y and z of a box around each point, then the high.
-struct Swarm([[f32; SWARM]; 6]);
+/// The low x, y and z of each region, then the high.
+pub(crate) struct Swarm([[f32; SWARM]; 6]);
 
 impl Swarm {
-    /// A bit for each point that meets a node's child.
+    pub const NEW: Self = Self([[0.0; SWARM]; 6]);
+
+    /// Sets the `nth` four regions, from their low and high corners.
+    #[inline(always)]
+    pub fn set<V: Four>(&mut self, tree: &BoxTree, nth: usize, [low, high]: [Triple<V>; 2]) {
+        let (centre, scale) = (Triple::splat(tree.centre), V::splat(tree.scale));
+        let (low, high) = ((low - centre) * scale, (high - centre) * scale);
+        for (lanes, side) in self.0.iter_mut().zip(&[low.x, low.y, low.z, high.x, high.y, high.z]) {
+            lanes.as_chunks_mut().0[nth] = side.narrowed();
+        }
+    }
+
+    /// A bit for each region that meets a node's child.
     #[inline(always)]
     fn meeting<E: Eight>(&self, node: &Node, lane: usize) -> u32 {
         let side = |side: usize| node.boxes[side][lane];
@@ -73,8 +69,8 @@ impl Swarm {
     }
 
     #[inline(always)]
-    fn corners<E: Eight>(&self, point: usize) -> [E; 6] {
-        let side = |side: usize| self.0[side][point % SWARM];
+    fn corners<E: Eight>(&self, region: usize) -> [E; 6] {
+        let side = |side: usize| self.0[side][region % SWARM];
         splat([side(0), side(1), side(2), side(3), side(4), side(5)])
     }
 }
@@ -85,71 +81,95 @@ impl BoxTree {
         0.25 * PADDING / self.scale
     }
 
-    /// Pairs each of the first `count` points with the items whose boxes come within its margin.
-    /// `region` holds all points with their margins. Gives up, and says so, if there are too many.
+    /// Pairs the first `count` regions, which lie within `all`, with the items that they meet.
+    /// Gives up, and says so, if there are more than `most` pairs.
     #[inline(always)]
-    pub fn pair<V: Four>(
+    pub fn pair<E: Eight>(
         &self,
-        (points, margins, count): (&[Triple<V>; SWARM / 4], &[V; SWARM / 4], usize),
-        region: &Aabb,
+        (swarm, count): (&Swarm, usize),
+        all: &Aabb,
+        most: usize,
         pairs: &mut Pairs,
     ) -> bool {
-        let mut swarm = Swarm([[0.0; SWARM]; 6]);
-        let (centre, scale) = (Triple::splat(self.centre), V::splat(self.scale));
-        for (four, (&point, &margin)) in points.iter().zip(margins).enumerate() {
-            // A little more, for the rounding of points that are very far away.
-            let margin = Triple::splat(DVec3::splat(1.0 + 1e-12)) * margin;
-            let (low, high) =
-                ((point - margin - centre) * scale, (point + margin - centre) * scale);
-            for (lanes, side) in
-                swarm.0.iter_mut().zip(&[low.x, low.y, low.z, high.x, high.y, high.z])
-            {
-                lanes.as_chunks_mut().0[four] = side.narrowed();
+        if !self.find_leaves::<E>((swarm, count), all, most, pairs) {
+            return false;
+        }
+        let Pairs { regions, items, leaves, .. } = pairs;
+        let mut count = 0;
+        for &(leaf, mut present) in &*leaves {
+            let room = count + (SWARM + 1) * LEAF_ITEMS;
+            if items.len() < room {
+                items.resize(2 * room, 0);
+                regions.resize(2 * room, 0);
+            }
+            let (regions, items) = (regions.as_mut_slice(), items.as_mut_slice());
+            while present != 0 {
+                let region = present.trailing_zeros() as usize;
+                let bits = self.meeting_in(leaf, &swarm.corners::<E>(region));
+                regions[count..][..LEAF_ITEMS].fill(region as u8);
+                write_places(leaf.first, bits, &mut items[count..][..LEAF_ITEMS]);
+                count += bits.count_ones() as usize;
+                present &= present - 1;
+            }
+            if count > most {
+                return false;
             }
         }
-        let region = self.corners::<V::Eight>(region);
-        pairs.count = 0;
-        pairs.open.clear();
-        if !self.order.is_empty() {
-            pairs.open.push((0, u32::MAX >> (SWARM - count)));
-        }
-        while let Some((node, present)) = pairs.open.pop() {
-            let node = &self.nodes[node as usize];
-            for lane in lanes(overlaps(&node.boxes, &region) & node.used()) {
-                let (child, present) =
-                    (node.children[lane], present & swarm.meeting::<V::Eight>(node, lane));
-                if child.items > 0 {
-                    self.pair_in_leaf::<V::Eight>(child, &swarm, present, pairs);
-                    if pairs.count > MOST_PAIRS {
-                        return false;
-                    }
-                } else if present != 0 {
-                    pairs.open.push((child.first, present));
-                }
-            }
-        }
-        pairs.items[..pairs.count].iter_mut().for_each(|item| *item = self.order[*item as usize]);
-        if let Some(last) = pairs.count.checked_sub(1) {
-            let (point, item) = (pairs.points[last], pairs.items[last]);
-            pairs.points[last..][..4].fill(point);
-            pairs.items[last..][..4].fill(item);
-            pairs.count = pairs.count.next_multiple_of(4);
-        }
+        items[..count].iter_mut().for_each(|item| *item = self.order[*item as usize]);
+        pairs.count = count;
         true
     }
 
     #[inline(always)]
-    fn pair_in_leaf<E: Eight>(
+    fn find_leaves<E: Eight>(
         &self,
-        leaf: Child,
-        swarm: &Swarm,
-        mut present: u32,
-        pairs: &mut Pairs,
-    ) {
-        while present != 0 {
-            let point = present.trailing_zeros() as usize;
-            pairs.push(point, leaf.first, self.meeting_in(leaf, &swarm.corners::<E>(point)));
-            present &= present - 1;
+        (swarm, count): (&Swarm, usize),
+        all: &Aabb,
+        most: usize,
+        Pairs { open, leaves, .. }: &mut Pairs,
+    ) -> bool {
+        let all = self.corners::<E>(all);
+        open.clear();
+        leaves.clear();
+        if !self.order.is_empty() {
+            open.push((0, u32::MAX >> (SWARM - count)));
+        }
+        while let Some((node, present)) = open.pop() {
+            let node = &self.nodes[node as usize];
+            for lane in lanes(overlaps(&node.boxes, &all) & node.used()) {
+                let (child, present) =
+                    (node.children[lane], present & swarm.meeting::<E>(node, lane));
+                if present == 0 {
+                    continue;
+                }
+                if child.items == 0 {
+                    foresee_all(&self.nodes[child.first as usize]);
+                    open.push((child.first, present));
+                } else {
+                    foresee_all(self.groups_of(child).0);
+                    foresee(&self.order, child.first as usize + LANES / 2);
+                    leaves.push((child, present));
+                }
+            }
+            if leaves.len() > most {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// Writes `first` plus the index of each bit. Four are written whatever their number, since the
+/// end of a loop could not be predicted.
+#[inline(always)]
+fn write_places(first: u32, mut bits: u32, places: &mut [u32]) {
+    for four in places.as_chunks_mut::<4>().0 {
+        for place in four {
+            *place = first.wrapping_add(bits.trailing_zeros());
+            bits &= bits.wrapping_sub(1);
+        }
+        if bits == 0 {
+            break;
         }
     }
 }
