@@ -13,7 +13,7 @@ use crate::element::Cell;
 use crate::search::{Cells, Copies, Neighbour, matrix_of};
 
 /// A node has a share where its weight is more than this part of the largest.
-const CUT_OFF: f64 = 0.8;
+const CUT_OFF: f64 = 0.85;
 /// A node's normal stands for a cell's if their dot product is more than this.
 const ALIKE: f32 = 0.9;
 

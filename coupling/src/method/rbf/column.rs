@@ -3,7 +3,7 @@
 use crate::vectors::Four;
 
 /// The most points in a patch.
-pub(super) const POINTS: usize = 32;
+pub(super) const POINTS: usize = 24;
 /// The rows of a block, which are two vectors.
 const LANES: usize = 8;
 
@@ -130,8 +130,7 @@ impl Cholesky {
     pub const NONE: Self = Self { lower: [[0.0; POINTS]; POINTS], scales: [0.0; POINTS], count: 0 };
 
     /// Becomes the factors of the sum of a diagonal and a semidefinite matrix of `count` rows.
-    /// `part` gives some
-    /// rows of one column of the latter, from a first row on.
+    /// `part` gives some rows of one column of the latter, from a first row on.
     #[inline(always)]
     pub fn factor<V: Four>(
         &mut self,
@@ -141,7 +140,7 @@ impl Cholesky {
     ) {
         let mut pivots = [f64::INFINITY; POINTS];
         self.count = count;
-        self.factor_columns::<V, 32>(diagonal, &part, &mut pivots);
+
         self.factor_columns::<V, 24>(diagonal, &part, &mut pivots);
         self.factor_columns::<V, 16>(diagonal, &part, &mut pivots);
         self.factor_columns::<V, 8>(diagonal, &part, &mut pivots);
@@ -187,7 +186,6 @@ impl Cholesky {
     /// The first half of a solution: divides each column by `L D^1/2`.
     #[inline(always)]
     pub fn forward<V: Four>(&self, columns: &mut [Column]) {
-        self.forward_rows::<V, 32>(columns);
         self.forward_rows::<V, 24>(columns);
         self.forward_rows::<V, 16>(columns);
         self.forward_rows::<V, 8>(columns);

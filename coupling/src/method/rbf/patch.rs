@@ -1,6 +1,6 @@
 //! The interpolant on one patch, as weights of its points.
 //!
-//! A nearly flat kernel makes it about as good as a polynomial of degree five, whatever the points'
+//! A nearly flat kernel makes it about as good as a polynomial of degree four or five, whatever the points'
 //! pattern. A ridge on the diagonal, which grows away from the first point, keeps the weights small.
 
 use glam::DVec3;
@@ -10,9 +10,9 @@ use super::frame::Frame;
 use crate::vectors::Four;
 
 /// The kernel is `1 / (1 + FLATNESS r^2)`, with `r` in patch radii.
-const FLATNESS: f64 = 0.01;
+const FLATNESS: f64 = 0.004;
 /// The ridges at one radius, tried in turn. The last leaves a weighted linear fit.
-const RIDGES: [f64; 6] = [3e-11, 1e-9, 3e-8, 1e-6, 1e-4, 1.0];
+const RIDGES: [f64; 8] = [6e-12, 2e-10, 6e-9, 2e-7, 3e-6, 3e-5, 1e-3, 1.0];
 /// The least ridge: somewhat more than the rounding of the kernel's matrix.
 const LEAST_RIDGE: f64 = 1e-14;
 /// Weights whose sizes add up to more than this amplify noise too much.
