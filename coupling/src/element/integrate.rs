@@ -80,9 +80,23 @@ impl Cell<'_> {
                         .zip(self.weights(location, at))
                         .for_each(|(sum, weight)| *sum += weight * share);
                 });
-                sums
+                let inner =
+                    sums.iter().position(|&sum| sum < 0.0).filter(|_| self.shape == Shape::Quad);
+                inner.map_or(sums, |inner| self.dart_integrals(inner))
             }
         }
+    }
+
+    /// The inner corner of a deep dart has a bilinear weight whose integral is negative, and no
+    /// mass could go with that. So such a cell counts as the two triangles beside that corner.
+    fn dart_integrals(&self, inner: usize) -> Weights {
+        let spoke = |nth: usize| self.point((inner + nth) % 4) - self.point(inner);
+        let [first, second] = [1, 3].map(|nth| spoke(nth).cross(spoke(2)).length());
+        let mut sums = Weights::from_slice(&[first + second, first, first + second, second]);
+        let scale = self.measure() / (3.0 * (first + second)).max(f64::MIN_POSITIVE);
+        sums.iter_mut().for_each(|sum| *sum *= scale);
+        sums.rotate_right(inner);
+        sums
     }
 
     /// The point that its value as a cell stands for: the centroid, or a curved cell's centre.

@@ -64,6 +64,7 @@ fn the_integral_is_kept_and_the_transpose_exact() {
         (grid(Shape::Triangle, [9, 9], 0.2, wavy), grid(Shape::Triangle, [9, 9], 0.2, wavy)),
         (grid(Shape::Quad, [4, 4], 0.0, flat), grid(Shape::Triangle, [16, 16], 0.0, flat)),
         (grid(Shape::Quad9, [5, 5], 0.2, wavy), grid(Shape::Triangle6, [6, 4], 0.2, wavy)),
+        (Whole::mixed([17, 19], wavy), Whole::mixed([23, 14], wavy)),
         (Whole::thin(12), Whole::thin(31)),
         (sphere(Shape::Triangle, 3), sphere(Shape::Quad, 7)),
         (Whole::curve(Shape::Line, 17, circle), Whole::curve(Shape::Line3, 11, circle)),
@@ -145,6 +146,15 @@ fn on_a_plane_there_is_no_ripple_and_linear_fields_are_exact() {
             );
         }
     }
+}
+
+#[test]
+fn darts_among_triangles_tile_a_plane_on_any_partition() {
+    let (source, target) = (Whole::mixed([13, 11], flat), Whole::mixed([9, 14], flat));
+    let handle = handle(&source.alone(), &target.alone(), conserve((Cells, Cells)));
+    let parts = [handle.coverage().source_parts(), handle.coverage().target_parts()].concat();
+    assert!(parts.iter().all(|part| (part - 1.0).abs() < 1e-12));
+    same_on_ranks(&RANKS, |comm, _| results(comm, &source, &target, &[conserve((Cells, Cells))]));
 }
 
 #[test]

@@ -106,6 +106,29 @@ impl Whole {
         Self { cells, ..whole }
     }
 
+    /// A grid of quadrilaterals, some of them darts, with triangles scattered among them.
+    pub fn mixed(cells: [usize; 2], map: impl Fn(f64, f64) -> DVec3) -> Self {
+        let mut whole = Self::grid(Shape::Quad, cells, 0.1, flat);
+        for (nth, (shape, nodes)) in (0..).zip(std::mem::take(&mut whole.cells)) {
+            let [a, b, c, d] = nodes[..] else { unreachable!() };
+            let middle = whole.points.len() as u32;
+            let parts = match scramble(nth) % 5 {
+                0 => vec![(Shape::Triangle, vec![a, b, c]), (Shape::Triangle, vec![a, c, d])],
+                1 => {
+                    whole.points.push(whole.points[b as usize].lerp(whole.points[d as usize], 0.3));
+                    let turned =
+                        |nodes: [u32; 4]| (0..4).map(move |k| nodes[(k + nth as usize) % 4]);
+                    [[a, b, c, middle], [a, middle, c, d]]
+                        .map(|own| (shape, turned(own).collect()))
+                        .into()
+                }
+                _ => vec![(shape, nodes)],
+            };
+            whole.cells.extend(parts);
+        }
+        whole.moved(|p| map(p.x, p.y))
+    }
+
     /// A curve of `cells` lines over 0..1.
     pub fn curve(shape: Shape, cells: u32, map: impl Fn(f64) -> DVec3) -> Self {
         let step = shape.nodes().unwrap() as u32 - 1;

@@ -1,6 +1,8 @@
 //! Search equals brute force, which is written here in another way.
 
-use faying_coupling::{Location, Method, Normals, Shape, Status, Transfer};
+use std::sync::Arc;
+
+use faying_coupling::{Location, Method, Normals, Partition, Shape, Status, Transfer};
 use glam::DVec3;
 use proptest::prelude::*;
 
@@ -86,6 +88,55 @@ fn where_a_near_edge_competes_with_a_far_triangle() {
     });
     let beside = Whole::grid(Shape::Triangle, [9, 9], 0.2, |u, v| flat(-u, v));
     assert_brute_force(&above.and(beside), scattered(400, DVec3::new(0.5, 0.5, 0.1)));
+}
+
+/// Points within `height` of the wavy sheet, some of them beyond its rim.
+fn near_wavy(count: u64, height: f64) -> Vec<DVec3> {
+    let lifted = |p: DVec3| wavy(p.x, p.y) + p.z * DVec3::Z;
+    scattered(count, DVec3::new(0.502, 0.502, height)).into_iter().map(lifted).collect()
+}
+
+#[test]
+fn near_two_sheets_that_cross() {
+    let sheet = |cells: usize| Whole::grid(Shape::Triangle, [cells; 2], 0.2, wavy);
+    for height in [0.0, 1e-3, 3e-2] {
+        assert_brute_force(&sheet(12).and(sheet(17)), near_wavy(1500, height));
+    }
+}
+
+/// The closest point that is found for each point, by interpolating the source's coordinates.
+fn feet(source: &Arc<Partition>, points: &[DVec3]) -> Vec<DVec3> {
+    let target = Whole { points: points.into(), cells: Vec::new() }.alone();
+    let coordinates = field(source, Location::Nodes, |p| p.to_array());
+    let feet = handle(source, &target, anywhere(Method::Interpolate)).apply(&coordinates).unwrap();
+    feet.values().chunks(3).map(DVec3::from_slice).collect()
+}
+
+#[test]
+fn no_point_of_a_warped_quadrilateral_is_closer() {
+    let (source, points) = (Whole::grid(Shape::Quad, [7, 6], 0.2, wavy), near_wavy(300, 2e-2));
+    for (&p, foot) in points.iter().zip(feet(&source.alone(), &points)) {
+        let to_cell = |(_, nodes): &(Shape, Vec<u32>)| {
+            let [a, b, c, d] = [0, 1, 2, 3].map(|k| source.points[nodes[k] as usize]);
+            // The cell is made of straight lines, and the least is looked for ever more finely.
+            let to_line = |t: f64| to_segment(p, a.lerp(d, t), b.lerp(c, t));
+            let finer = |best: f64, level: i32| {
+                let tries = (-4..=4)
+                    .map(|k| (best + f64::from(k) * 0.5f64.powi(2 * level + 3)).clamp(0.0, 1.0));
+                tries.min_by(|&s, &t| to_line(s).total_cmp(&to_line(t))).unwrap()
+            };
+            to_line((0..16).fold(0.5, finer))
+        };
+        let least = source.cells.iter().map(to_cell).fold(f64::INFINITY, f64::min);
+        assert!((p.distance(foot) - least).abs() < 1e-12, "{p}: {foot}, and {least} away");
+    }
+}
+
+#[test]
+fn a_point_gets_the_same_bits_alone_as_among_others() {
+    let (source, points) = (Whole::mixed([9, 8], wavy).alone(), near_wavy(400, 1e-3));
+    let alone: Vec<_> = points.iter().map(|&point| feet(&source, &[point])[0]).collect();
+    assert_eq!(feet(&source, &points), alone);
 }
 
 #[test]
