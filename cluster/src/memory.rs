@@ -1,59 +1,55 @@
-//! Long lists on huge pages. Touching small pages for the first time costs more than filling them.
+//! Long lists whose pages come at little cost. Touching small pages for the first time, one by one,
+//! costs more than filling them.
 
 use bytemuck::Zeroable;
 
-/// An empty list with room for `count` items.
+const SMALL: usize = 4 << 10;
+const HUGE: usize = 2 << 20;
+
+/// An empty list with room for `count` items, on huge pages.
 pub fn roomy<T>(count: usize) -> Vec<T> {
-    let list = Vec::with_capacity(count);
-    prefer_huge_pages(&list);
+    let mut list = Vec::with_capacity(count);
+    advise(list.spare_capacity_mut(), Advice::Huge);
     list
 }
 
-/// A list of `count` zeros.
+/// A list of `count` zeros, on huge pages.
 pub fn zeroed<T: Zeroable>(count: usize) -> Vec<T> {
     let list = bytemuck::zeroed_vec(count);
-    prefer_huge_pages(&list);
+    advise(&list, Advice::Huge);
     list
 }
 
 /// An empty list with room for `count` items, nearly all of which are about to be written.
 pub fn ready<T>(count: usize) -> Vec<T> {
-    let list = Vec::with_capacity(count);
-    #[cfg(target_os = "linux")]
-    if count.saturating_mul(size_of::<T>()) >= 16 * SMALL {
-        advise(pages(&list, SMALL), libc::MADV_POPULATE_WRITE);
-    }
+    let mut list = roomy(count);
+    advise(list.spare_capacity_mut(), Advice::Needed);
     list
 }
 
-#[cfg(target_os = "linux")]
-const SMALL: usize = 4 << 10;
+pub(crate) enum Advice {
+    Huge,
+    /// All pages are about to be written.
+    Needed,
+}
 
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages<T>(list: &Vec<T>) {
-    let (small, huge) = (pages(list, SMALL), pages(list, 2 << 20));
-    if !huge.is_empty() {
-        // The small pages at either end cost less together than one by one.
-        advise(small.start..huge.start, libc::MADV_POPULATE_WRITE);
-        advise(huge.end..small.end, libc::MADV_POPULATE_WRITE);
-        advise(huge, libc::MADV_HUGEPAGE);
+/// It changes only the speed, so a system that does not know it may ignore it.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+pub(crate) fn advise<T>(room: &[T], advice: Advice) {
+    let (page, least) = match advice {
+        Advice::Huge => (HUGE, HUGE),
+        Advice::Needed => (SMALL, 8 * SMALL),
+    };
+    let skipped = room.as_ptr().addr().wrapping_neg() % page;
+    let length = size_of_val(room).saturating_sub(skipped) / page * page;
+    #[cfg(target_os = "linux")]
+    if length >= least {
+        let advice = match advice {
+            Advice::Huge => libc::MADV_HUGEPAGE,
+            Advice::Needed => libc::MADV_POPULATE_WRITE,
+        };
+        let start = room.as_ptr().wrapping_byte_add(skipped).cast_mut().cast();
+        // SAFETY: the pages lie within `room`, and neither advice changes their content.
+        unsafe { libc::madvise(start, length, advice) };
     }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages<T>(_: &Vec<T>) {}
-
-/// The addresses of the whole pages of this size in a list's room.
-#[cfg(target_os = "linux")]
-fn pages<T>(list: &Vec<T>, size: usize) -> std::ops::Range<usize> {
-    let start = list.as_ptr().addr();
-    let end = start + list.capacity().saturating_mul(size_of::<T>());
-    start.next_multiple_of(size)..end / size * size
-}
-
-/// A system that does not know the advice ignores it.
-#[cfg(target_os = "linux")]
-fn advise(pages: std::ops::Range<usize>, advice: libc::c_int) {
-    // SAFETY: the pages lie within a list, and neither advice changes their content.
-    unsafe { libc::madvise(std::ptr::without_provenance_mut(pages.start), pages.len(), advice) };
 }

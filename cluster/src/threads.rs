@@ -1,13 +1,16 @@
 //! One rank's worker threads. They compute, and never call MPI.
 
+use std::mem::MaybeUninit;
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use bytemuck::Zeroable;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::Comm;
+use crate::memory::{Advice, advise};
+use crate::{Comm, roomy};
 
 /// A pool of threads of its own, started on first use.
 pub struct Threads(Mutex<State>);
@@ -115,19 +118,51 @@ impl Threads {
 
     /// The values of `item` at `0..total`.
     pub fn collect<R: Send>(&self, total: usize, item: impl Fn(usize) -> R + Sync) -> Vec<R> {
-        const WORTH_A_TASK: usize = 2048;
-        let mut all = crate::roomy(total);
-        if total <= WORTH_A_TASK || self.count() == 1 {
-            all.extend((0..total).map(item));
-        } else {
-            self.run(|| {
-                (0..total)
-                    .into_par_iter()
-                    .with_min_len(WORTH_A_TASK / 2)
-                    .map(&item)
-                    .collect_into_vec(&mut all)
-            });
-        }
+        const WORTH_A_TASK: usize = 1024;
+        let most = ((1 << 20) / size_of::<R>().max(1)).max(WORTH_A_TASK);
+        let chunk = total.div_ceil(16 * self.count()).clamp(WORTH_A_TASK, most);
+        let write = |start: usize, room: &mut [MaybeUninit<R>]| {
+            for (nth, own) in room.iter_mut().enumerate() {
+                own.write(item(start + nth));
+            }
+        };
+        // SAFETY: it writes every item.
+        unsafe { self.written(total, chunk, write) }
+    }
+
+    /// As [`for_chunks`](Self::for_chunks) on a new list of zeros. Each run is cleared just before
+    /// its turn, and so is still in the cache.
+    pub fn fill_chunks<T: Zeroable + Send>(
+        &self,
+        total: usize,
+        chunk: usize,
+        work: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Vec<T> {
+        let write = |start: usize, room: &mut [MaybeUninit<T>]| {
+            room.fill_with(MaybeUninit::zeroed);
+            // SAFETY: zeros are a valid `T`.
+            work(start, unsafe { &mut *(std::ptr::from_mut(room) as *mut [T]) });
+        };
+        // SAFETY: it writes every item.
+        unsafe { self.written(total, chunk, write) }
+    }
+
+    /// # Safety
+    ///
+    /// `write` must write all of each run that it is given.
+    unsafe fn written<T: Send>(
+        &self,
+        total: usize,
+        chunk: usize,
+        write: impl Fn(usize, &mut [MaybeUninit<T>]) + Sync,
+    ) -> Vec<T> {
+        let mut all = roomy(total);
+        self.for_chunks(&mut all.spare_capacity_mut()[..total], chunk, |start, room| {
+            advise(room, Advice::Needed);
+            write(start, room);
+        });
+        // SAFETY: the runs cover the list.
+        unsafe { all.set_len(total) };
         all
     }
 

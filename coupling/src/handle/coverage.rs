@@ -4,6 +4,9 @@ use faying_cluster::{Error, ErrorKind, Result};
 
 use super::{Side, Transfer, misfit};
 use crate::Location;
+use crate::vectors::larger;
+
+const CHUNK: usize = 1 << 14;
 
 /// What became of one point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,8 +106,8 @@ impl Coverage {
         }
     }
 
-    pub(crate) fn with_parts_of(self, cells: &Self) -> Self {
-        Self { parts: cells.parts.clone(), lost_cells: cells.lost_cells, ..self }
+    pub(crate) fn with_parts_of(self, cells: Self) -> Self {
+        Self { parts: cells.parts, lost_cells: cells.lost_cells, ..self }
     }
 
     /// From what `judge` says of each original place. Collective.
@@ -115,31 +118,32 @@ impl Coverage {
     ) -> Self {
         let (comm, partition) = (side.comm(), side.partition());
         let (sharing, count) = (partition.sharing(location), partition.count(location));
-        let (mut codes, mut distances) = (vec![0u8; count], vec![0.0; count]);
-        let mut chunks: Vec<_> =
-            codes.chunks_mut(1 << 14).zip(distances.chunks_mut(1 << 14)).collect();
-        comm.threads().for_chunks(&mut chunks, 1, |chunk, parts| {
-            let (codes, distances) = &mut parts[0];
-            for (place, (code, distance)) in
-                (chunk << 14..).zip(codes.iter_mut().zip(distances.iter_mut()))
-            {
-                if sharing.owns(place) {
-                    let judged = judge(place);
-                    (*code, *distance) = (judged.0 as u8, judged.1);
-                }
+        let threads = comm.threads();
+        let (mut codes, mut distances) = (vec![0u8; count], threads.collect(count, |_| 0.0));
+        let chunks = codes.chunks_mut(CHUNK).zip(distances.chunks_mut(CHUNK));
+        let mut chunks: Vec<_> = chunks.map(|lists| (lists, [0; 3], 0.0)).collect();
+        threads.for_chunks(&mut chunks, 1, |chunk, own| {
+            let ((codes, distances), counts, farthest) = &mut own[0];
+            let places = (chunk * CHUNK..).zip(codes.iter_mut().zip(distances.iter_mut()));
+            let mut most = 0.0;
+            for (place, (code, distance)) in places.filter(|&(place, _)| sharing.owns(place)) {
+                let judged = judge(place);
+                (*code, *distance, most) = (judged.0 as u8, judged.1, larger(judged.1, most));
             }
+            let count = |status: Status| codes.iter().filter(|&&code| code == status as u8).count();
+            (*counts, *farthest) = (STATUSES.map(count), most);
         });
-        let mut counts = [0; 3];
-        codes.iter().for_each(|&code| counts[usize::from(code)] += 1);
+        let mut counts =
+            [0, 1, 2].map(|nth| chunks.iter().map(|(_, own, _)| own[nth] as i64).sum());
+        let max_distance =
+            comm.max(chunks.iter().map(|&(.., farthest)| farthest).fold(0.0, larger));
         counts[0] -= sharing.copies() as i64;
         comm.sum_each(&mut counts);
         sharing.spread(&mut codes, 1);
         sharing.spread(&mut distances, 1);
         Self {
-            statuses: codes.into_iter().map(|code| STATUSES[usize::from(code)]).collect(),
-            max_distance: comm.max(
-                distances.iter().fold(0.0, |most, &next| if next > most { next } else { most }),
-            ),
+            statuses: threads.collect(count, |place| STATUSES[usize::from(codes[place])]),
+            max_distance,
             distances,
             counts: counts.map(|count| count as u64),
             parts: Default::default(),

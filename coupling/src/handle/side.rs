@@ -6,7 +6,7 @@ use faying_cluster::Comm;
 use faying_geometry::Transform;
 
 use crate::operator::Space;
-use crate::search::{Aabb, Cells, Cloud, Index, MeshNormals, Site, matrix_of};
+use crate::search::{Aabb, Cells, Cloud, Index, MeshNormals, Searchers, Site, matrix_of};
 use crate::wheel::Passage;
 use crate::{Attachment, Location, Partition, Replication, Spin, Tie};
 
@@ -45,7 +45,7 @@ pub(crate) struct Side {
     normals: OnceLock<Arc<MeshNormals>>,
     cells: OnceLock<Index<Cells>>,
     passage: OnceLock<Option<Passage>>,
-    sites: [OnceLock<Cloud>; 3],
+    searchers: [OnceLock<Searchers>; 3],
     points: [OnceLock<Index<Cloud>>; 3],
 }
 
@@ -57,7 +57,7 @@ impl Side {
             normals,
             cells: OnceLock::new(),
             passage: OnceLock::new(),
-            sites: Default::default(),
+            searchers: Default::default(),
             points: Default::default(),
         }
     }
@@ -135,9 +135,9 @@ impl Side {
     }
 
     /// This rank's original places.
-    pub fn sites(&self, location: Location) -> &Cloud {
-        self.sites[location as usize]
-            .get_or_init(|| Cloud::of(self.partition(), location, self.normals()))
+    pub fn searchers(&self, location: Location) -> &Searchers {
+        self.searchers[location as usize]
+            .get_or_init(|| Searchers::of(self.partition(), location, self.normals()))
     }
 
     /// Its places, ready for searching.

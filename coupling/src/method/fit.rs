@@ -111,7 +111,7 @@ pub(super) fn build(
         matrix.with_own_diagonal()
     })?;
     let fit = Fit::new(partition, to, right_side.into(), solver);
-    Ok(Built::new(Pipeline::from(crossing).then(fit), place_coverage(target, to, &balance)))
+    Ok(Built::new(Pipeline::from(crossing).then(fit), place_coverage(target, to, balance.coverage)))
 }
 
 struct Fit {

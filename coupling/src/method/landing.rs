@@ -8,7 +8,7 @@ use super::Places;
 use super::facing::{FACES_AWAY, Facing, faces_away, is_other_skin, second_skin};
 use crate::handle::{Side, advise, misfit, placement};
 use crate::operator::{Block, Matrix, Space, Term, Turn};
-use crate::search::{Aabb, Copies, Hit, Index, Items, Probe, Site};
+use crate::search::{Aabb, Copies, Hit, Index, Items, Probe, Searchers, Site};
 use crate::vectors::{FORESEEN, foresee};
 use crate::{Coverage, Status, Transfer};
 
@@ -19,7 +19,7 @@ pub(super) struct Landings<'a, T> {
     /// One for each site.
     pub hits: Vec<Hit>,
     /// For each place here, its site. Copies of shared places have none.
-    site_of_place: Vec<u32>,
+    site_of_place: &'a [u32],
     pub coverage: Coverage,
 }
 
@@ -55,17 +55,15 @@ impl<'a, T: Items> Landings<'a, T> {
         gap: Gap,
         transfer: &Transfer,
     ) -> Result<Self> {
-        let (copies, cloud) = (placement::copies(searched, searcher)?, searcher.sites(location));
-        let sites = cloud.0.as_slice();
+        let copies = placement::copies(searched, searcher)?;
+        let Searchers { sites, site_of_place, largest_size } = searcher.searchers(location);
         let limit = transfer.max_distance.or(match gap {
             Gap::None => None,
             Gap::Wide(width) => Some(width),
         });
         if !transfer.allow_invalid {
-            let largest_site =
-                searcher.comm().max(sites.iter().map(|site| site.size).fold(0.0, f32::max).into());
             let largest =
-                (index.largest_size * searched.scale()).max(largest_site * searcher.scale());
+                (index.largest_size * searched.scale()).max(largest_size * searcher.scale());
             refuse_if_apart(searched, searcher, &copies, limit.unwrap_or(T::REACH * largest))?;
         }
         let facing = match gap {
@@ -87,9 +85,8 @@ impl<'a, T: Items> Landings<'a, T> {
             follow_normals(index, &copies, sites, &mut hits, facing, on_surface);
         }
 
-        let site_of_place = cloud.sites_by_place(searcher.partition().count(location));
         let coverage = Coverage::new(searcher, location, |place| {
-            foresee_hit(&hits, &site_of_place, place);
+            foresee_hit(&hits, site_of_place, place);
             let nth = site_of_place[place] as usize;
             let (hit, distance) = (&hits[nth], hits[nth].distance * scale);
 
@@ -126,7 +123,7 @@ impl<'a, T: Items> Landings<'a, T> {
     pub fn matrix(&self, spaces: (Space, Space), giver: &impl Giver) -> Matrix {
         let donors = self.donors(|item, at, pass| giver.terms(item, at).for_each(pass));
         Matrix::from_rows(spaces, self.turns(), giver.usual_terms(), |place, block| {
-            foresee_hit(&self.hits, &self.site_of_place, place + FORESEEN);
+            foresee_hit(&self.hits, self.site_of_place, place + FORESEEN);
             let next = self.site_of_place.get(place + FORESEEN);
             if let Some(hit) = next.and_then(|&site| self.hits.get(site as usize)) {
                 giver.foresee(hit.item as usize);

@@ -1,6 +1,6 @@
 //! A sparse matrix whose rows lie with their owners, and which fetches its columns from theirs.
 
-use faying_cluster::{Flight, Plan};
+use faying_cluster::{Flight, Plan, zeroed};
 use rayon::prelude::*;
 
 use super::block::Inputs;
@@ -113,7 +113,7 @@ impl Matrix {
 
     /// The product with a field, in a new list.
     pub fn times(&self, input: &[f64], layout: &Layout) -> Vec<f64> {
-        let mut output = vec![0.0; self.outputs.count() * layout.components];
+        let mut output = zeroed(self.outputs.count() * layout.components);
         self.apply(input, layout, &mut output, &mut Flight::default());
         output
     }

@@ -2,8 +2,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use faying_cluster::zeroed;
-
 use super::{Block, Entry, Matrix, Term};
 
 /// A column's sum is kept as an integer with this many bits below its scale, and so has no order.
@@ -46,21 +44,28 @@ impl Matrix {
 
     /// For each original input here, the sum of `value` of the weights in its column on all ranks.
     /// No weight may be a million times larger than `scale`. Collective.
-    pub fn column_sums(&self, scale: f64, value: impl Fn(f64) -> f64) -> Vec<f64> {
+    pub fn column_sums(&self, scale: f64, value: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
         let [high_unit, low_unit] = FRACTION_BITS.map(|bits| 2f64.powi(bits));
         // A power of two, so that scaling is exact.
         let unit =
             f64::from_bits(scale.max(f64::MIN_POSITIVE.sqrt()).to_bits() & 0x7ff << 52) / high_unit;
         let (own, per_unit) = (self.inputs.count(), 1.0 / unit);
-        let mut sums = zeroed::<i128>(own + self.fetched.len());
-        for (&column, &weight) in
-            self.blocks.iter().flat_map(|block| block.columns.iter().zip(&block.weights))
-        {
-            let scaled = value(weight) * per_unit;
-            let high = scaled as i64;
-            sums[column as usize] += (i128::from(high) << FRACTION_BITS[1])
-                + i128::from(((scaled - high as f64) * low_unit) as i64);
-        }
+        let (threads, columns) = (self.inputs.comm().threads(), own + self.fetched.len());
+        // Each thread scans all terms for those in its own columns, so that none writes another's.
+        let share = columns.div_ceil(threads.count()).max(1 << 14);
+        let mut sums = threads.fill_chunks(columns, share, |first, sums: &mut [i128]| {
+            for block in &self.blocks {
+                for (&column, &weight) in block.columns.iter().zip(&block.weights) {
+                    let Some(sum) = sums.get_mut((column as usize).wrapping_sub(first)) else {
+                        continue;
+                    };
+                    let scaled = value(weight) * per_unit;
+                    let high = scaled as i64;
+                    *sum += (i128::from(high) << FRACTION_BITS[1])
+                        + i128::from(((scaled - high as f64) * low_unit) as i64);
+                }
+            }
+        });
         let partial = |(home, &sum): (&crate::mesh::Home, &i128)| {
             (home.rank as usize, PartialSum { sum, column: home.index.into() })
         };
@@ -70,14 +75,10 @@ impl Matrix {
             sums[column as usize] += sum;
         }
         let low_bits = (1 << FRACTION_BITS[1]) - 1;
-        sums[..own]
-            .iter()
-            .map(|sum| {
-                ((sum >> FRACTION_BITS[1]) as i64 as f64
-                    + (sum & low_bits) as i64 as f64 / low_unit)
-                    * unit
-            })
-            .collect()
+        threads.collect(own, |column| {
+            let (high, low) = (sums[column] >> FRACTION_BITS[1], sums[column] & low_bits);
+            (high as i64 as f64 + low as i64 as f64 / low_unit) * unit
+        })
     }
 
     /// Adds to each weight its size times its column's `growth`, then scales all. Collective.

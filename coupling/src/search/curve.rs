@@ -1,6 +1,8 @@
 //! Morton's space-filling curve, which puts near points near in a list.
 
-use faying_cluster::{Threads, zeroed};
+use std::sync::{Mutex, PoisonError};
+
+use faying_cluster::Threads;
 use glam::DVec3;
 
 use super::Aabb;
@@ -75,21 +77,24 @@ pub(crate) struct Sorted<List> {
 impl Sorted<Vec<u32>> {
     /// Sorts `0..count`. `encode` sets the short codes of some indices, from a first one on.
     pub fn new(threads: &Threads, count: usize, encode: impl Fn(usize, &mut [u32]) + Sync) -> Self {
-        let mut sorted = Self { order: zeroed(count), codes: zeroed(count) };
         if count < BUCKETS {
+            let mut sorted = Self { order: vec![0; count], codes: vec![0; count] };
             encode(0, &mut sorted.codes);
             let words: Vec<_> = words(0, &sorted.codes).collect();
             sorted.whole().set_by_comparing(words);
             return sorted;
         }
-        let mut dealt = zeroed::<u64>(count);
-        let mut chunks: Vec<_> = dealt.chunks_mut(CHUNK).map(|words| (words, Vec::new())).collect();
-        threads.for_chunks(&mut chunks, 1, |nth, chunk| {
-            let (dealt, bounds) = &mut chunk[0];
+        let bounds = Mutex::new(vec![Vec::new(); count.div_ceil(CHUNK)]);
+        let dealt = threads.fill_chunks(count, CHUNK, |first, dealt| {
             let mut codes = vec![0; dealt.len()];
-            encode(nth * CHUNK, &mut codes);
-            *bounds = deal_into_buckets(nth * CHUNK, &codes, dealt);
+            encode(first, &mut codes);
+            let own = deal_into_buckets(first, &codes, dealt);
+            bounds.lock().unwrap_or_else(PoisonError::into_inner)[first / CHUNK] = own;
         });
+        let bounds = bounds.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let chunks: Vec<_> = dealt.chunks(CHUNK).zip(bounds).collect();
+        let [order, codes] = [(); 2].map(|()| threads.fill_chunks(count, 8 * CHUNK, |_, _| {}));
+        let mut sorted = Self { order, codes };
 
         let mut starts = vec![0; BUCKETS + 1];
         for (_, bounds) in &chunks {

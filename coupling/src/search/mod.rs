@@ -22,6 +22,6 @@ pub(crate) use locate::Hit;
 pub(crate) use neighbours::Neighbour;
 pub(crate) use normals::MeshNormals;
 pub(crate) use query::{Probe, Scratch};
-pub(crate) use sites::{Cloud, Site};
+pub(crate) use sites::{Cloud, Searchers, Site};
 pub(crate) use surroundings::{Member, Region};
 pub(crate) use tree::{Boxed, Pairs, SWARM, Stack, Swarm};

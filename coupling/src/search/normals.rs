@@ -1,6 +1,5 @@
 //! Which way a mesh faces at its nodes, and how large its cells are there.
 
-use faying_cluster::zeroed;
 use glam::{DVec3, IVec4, Vec3};
 
 use crate::element::Cell;
@@ -103,11 +102,11 @@ impl MeshNormals {
     pub fn of_cells(partition: &Partition) -> Self {
         let (mesh, threads) = (partition.mesh(), partition.comm().threads());
         let plane_normal = partition.plane_normal();
-        let mut around = zeroed::<Around>(mesh.points.len());
+
         // Each thread scans all cells for those at its own nodes, so that none writes another's.
-        let share = around.len().div_ceil(threads.count()).max(1 << 14);
-        let is_alone = share >= around.len();
-        threads.for_chunks(&mut around, share, |first, around| {
+        let share = mesh.points.len().div_ceil(threads.count()).max(1 << 14);
+        let is_alone = share >= mesh.points.len();
+        let mut around = threads.fill_chunks(mesh.points.len(), share, |first, around| {
             let own = first as u32..(first + around.len()) as u32;
             let (mut cells, mut count) = ([0; 4], 0);
             widely!(|V| for cell in 0..mesh.cell_count() {

@@ -4,7 +4,7 @@
 //! then goes to each other rank with a box within the bound.
 
 use bytemuck::{Pod, Zeroable};
-use faying_cluster::zeroed;
+
 use glam::{DVec3, Vec3};
 use smallvec::SmallVec;
 
@@ -82,13 +82,9 @@ impl<T: Items> Index<T> {
         let (comm, own_rank) = (&self.comm, self.comm.rank() as u32);
         let first = (comm.size() > 1).then(|| self.first_ranks(copies, count, &probe));
         let is_own = |nth: usize| first.as_ref().is_none_or(|first| first[nth] == own_rank);
-        let mut answers = zeroed(count);
-        let mut answer_own =
-            || self.answer_here(&mut answers, |nth| is_own(nth).then(|| probe(nth)), query);
-        let Some(first) = &first else {
-            answer_own();
-            return answers;
-        };
+        let answer_own = || self.answer_here(count, |nth| is_own(nth).then(|| probe(nth)), query);
+        let Some(first) = &first else { return answer_own() };
+        let mut answers = Vec::new();
         let answer_all = |asked: Vec<Vec<Probe>>| {
             asked.iter().map(|probes| self.answer_each(probes, query)).collect()
         };
@@ -96,7 +92,7 @@ impl<T: Items> Index<T> {
         let away: Vec<_> = (0..count).filter(|&nth| !is_own(nth)).collect();
         let replies =
             comm.ask(away.iter().map(|&nth| (first[nth] as usize, probe(nth))), |asked| {
-                answer_own();
+                answers = answer_own();
                 answer_all(asked)
             });
         away.into_iter().zip(replies).for_each(|(nth, reply)| answers[nth] = reply);
@@ -116,19 +112,19 @@ impl<T: Items> Index<T> {
     }
 
     fn answer_each<Q: Query>(&self, probes: &[Probe], query: &Q) -> Vec<Q::Answer> {
-        let mut answers = zeroed(probes.len());
-        self.answer_here(&mut answers, |nth| Some(probes[nth]), query);
-        answers
+        self.answer_here(probes.len(), |nth| Some(probes[nth]), query)
     }
 
-    /// Sets the answers that have a probe, from this rank's items.
+    /// The answers from this rank's items, or zeros where there is no probe.
     fn answer_here<Q: Query>(
         &self,
-        answers: &mut [Q::Answer],
+        count: usize,
         probe: impl Fn(usize) -> Option<Probe> + Sync,
         query: &Q,
-    ) {
-        self.comm.threads().for_chunks(answers, CHUNK, |start, answers| {
+    ) -> Vec<Q::Answer> {
+        let threads = self.comm.threads();
+        let chunk = count.div_ceil(threads.count()).next_multiple_of(BLOCK).clamp(4 * BLOCK, CHUNK);
+        threads.fill_chunks(count, chunk, |start, answers: &mut [Q::Answer]| {
             let (mut scratch, mut probes) = (Scratch::default(), [Probe::zeroed(); SWARM]);
             for (start, answers) in (start..).step_by(SWARM).zip(answers.chunks_mut(SWARM)) {
                 let (mut places, mut count) = ([0; SWARM], 0);
@@ -146,7 +142,7 @@ impl<T: Items> Index<T> {
                     places.iter().zip(found).for_each(|(&place, found)| answers[place] = *found);
                 }
             }
-        });
+        })
     }
 
     /// The ranks whose items may come within `reach` of a region of the probes' frame.

@@ -1,5 +1,7 @@
 //! The places of a mesh as bare points: those that search, and those that `nearest` searches for.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use bytemuck::{Pod, Zeroable};
 use faying_cluster::{Comm, Mail};
 use glam::{DVec3, Vec3};
@@ -9,7 +11,7 @@ use super::index::Lie;
 use super::{Aabb, Boxed, Items, MeshNormals};
 use crate::element::{Feet, Foot};
 use crate::mesh::Home;
-use crate::vectors::{FORESEEN, Four, Triple, foresee};
+use crate::vectors::{FORESEEN, Four, Triple, foresee, larger};
 use crate::{Location, Partition};
 
 #[repr(C)]
@@ -84,12 +86,31 @@ impl Cloud {
             Site::of(partition, location, order[nth] as usize, normals)
         }))
     }
+}
 
-    /// For each of `places` places, its site, or `u32::MAX`.
-    pub fn sites_by_place(&self, places: usize) -> Vec<u32> {
-        let mut sites = vec![u32::MAX; places];
-        (0..).zip(&self.0).for_each(|(nth, site)| sites[site.home.index as usize] = nth);
-        sites
+/// This rank's original places, as they search another mesh.
+pub(crate) struct Searchers {
+    pub sites: Vec<Site>,
+    /// For each place here, its site, or `u32::MAX`.
+    pub site_of_place: Vec<u32>,
+    /// That of the sites on all ranks.
+    pub largest_size: f64,
+}
+
+impl Searchers {
+    /// Collective.
+    pub fn of(partition: &Partition, location: Location, normals: &MeshNormals) -> Self {
+        let (comm, Cloud(sites)) = (partition.comm(), Cloud::of(partition, location, normals));
+        let site_of_place =
+            comm.threads().collect(partition.count(location), |_| AtomicU32::new(u32::MAX));
+        let sizes = comm.threads().map_ranges(sites.len(), 1 << 14, |range| {
+            range.fold(0.0, |largest, nth| {
+                site_of_place[sites[nth].home.index as usize].store(nth as u32, Relaxed);
+                larger(sites[nth].size.into(), largest)
+            })
+        });
+        let site_of_place = site_of_place.into_iter().map(AtomicU32::into_inner).collect();
+        Self { sites, site_of_place, largest_size: comm.max(sizes.into_iter().fold(0.0, larger)) }
     }
 }
 

@@ -112,7 +112,7 @@ impl Passage {
 fn core(side: &Side) -> Option<Core> {
     let (partition, next) = (side.partition(), side.end.replication?.matrix());
     let copies = Copies::new(side.comm().threads(), vec![next], partition.aabb());
-    let (index, sites) = (side.points(Location::Cells), &side.sites(Location::Cells).0);
+    let (index, sites) = (side.points(Location::Cells), &side.searchers(Location::Cells).sites);
     let probe =
         |nth: usize| Probe { reach: 0.1 * f64::from(sites[nth].size), ..Probe::at(&sites[nth]) };
     let mut repeats = vec![0u8; partition.count(Location::Cells)];

@@ -69,8 +69,8 @@ impl Balance {
     /// Collective.
     pub fn new((source, from): Places, (target, to): Places, transfer: &Transfer) -> Result<Self> {
         let measures = Measures::new(target.partition(), to);
-        let refinement =
-            Refinement::new((source, from), (target, to), &measures.supports, transfer)?;
+        let supports = if to == Location::Cells { &measures.integrals } else { &measures.supports };
+        let refinement = Refinement::new((source, from), (target, to), supports, transfer)?;
         let (facing, dimension) = (refinement.facing, source.partition().dimension() as i32);
         let units = (target.scale() / source.scale()).powi(dimension);
 
@@ -91,8 +91,7 @@ impl Balance {
         let cells = Measures::new(source.partition(), Location::Cells).integrals;
         let whole = source.partition().own_total(Location::Cells, |cell| cells[cell]);
         let given = refinement.areas.column_sums(whole, |weight| weight);
-        let parts: Vec<_> =
-            given.iter().zip(&cells).map(|(given, measure)| given / measure).collect();
+        let parts = source.comm().threads().collect(cells.len(), |cell| given[cell] / cells[cell]);
         let taken = source.partition().own_total(Location::Cells, |cell| given[cell]);
         let mut takes = times_taken(source, taken / whole, &parts);
         let mut refinement = refinement.link(strays.links, |link| link.into_target(units));

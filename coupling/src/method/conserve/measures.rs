@@ -12,7 +12,7 @@ pub(super) const LEAST_MEASURE: f64 = 1e-200;
 pub(crate) struct Measures {
     /// The integral of each place's weight.
     pub integrals: Vec<f64>,
-    /// The measure of the cells that it belongs to.
+    /// The measure of the cells that it belongs to. Empty for cells, where that is the integral.
     pub supports: Vec<f64>,
 }
 
@@ -25,7 +25,7 @@ impl Measures {
                 .comm()
                 .threads()
                 .collect(mesh.cell_count(), |cell| mesh.view(cell).measure().max(LEAST_MEASURE));
-            return Self { supports: integrals.clone(), integrals };
+            return Self { supports: Vec::new(), integrals };
         }
         let [integrals, supports] = assembled(partition, location, |_, cell| {
             let integrals = cell

@@ -33,6 +33,7 @@ pub(super) use self::rule::LINEAR_RULE;
 use super::{Built, Places, require_cells};
 use crate::handle::Side;
 use crate::operator::{Layout, Linear, Pipeline};
+use crate::vectors::larger;
 use crate::{Coverage, Form, Keep, Location, Status, Transfer};
 
 pub(super) fn build(
@@ -66,12 +67,18 @@ pub(super) fn build(
     if transfer.keep == Keep::Constant {
         balance.matrix.fit_rows(integrals);
     }
-    let constant =
-        balance.matrix.times(&vec![1.0; balance.matrix.inputs.count()], &Layout::usual(1));
-    let mut coverage = place_coverage(target, to, &balance);
-    set_defects(&mut coverage, (target, to), &balance, &constant);
+    let ones = source.comm().threads().collect(balance.matrix.inputs.count(), |_| 1.0);
+    let constant = balance.matrix.times(&ones, &Layout::usual(1));
+    let Balance { mut matrix, measures, coverage, takes, whole, .. } = balance;
+    let mut coverage = place_coverage(target, to, coverage);
+    set_defects(
+        &mut coverage,
+        (target, to),
+        &measures,
+        &constant,
+        takes.map(|takes| takes * whole),
+    );
 
-    let Balance { mut matrix, measures, .. } = balance;
     if mass.is_none() {
         matrix.divide_rows(&measures.integrals);
     }
@@ -105,10 +112,10 @@ pub(super) fn require_like_cells(source: &Side, target: &Side, transfer: &Transf
 }
 
 /// A place has the best status of its cells, and their widest gap. Collective.
-pub(super) fn place_coverage(target: &Side, location: Location, balance: &Balance) -> Coverage {
-    let (partition, cells) = (target.partition(), &balance.coverage);
+pub(super) fn place_coverage(target: &Side, location: Location, cells: Coverage) -> Coverage {
+    let partition = target.partition();
     if location == Location::Cells {
-        return cells.clone();
+        return cells;
     }
     // Both grow with what is wanted: the better status, the wider gap.
     let mut best = vec![[0.0f64; 2]; partition.count(location)];
@@ -128,17 +135,28 @@ pub(super) fn place_coverage(target: &Side, location: Location, balance: &Balanc
     Coverage::new(target, location, |place| (status(place), best[place][1])).with_parts_of(cells)
 }
 
-/// `constant` is what the target's places get of a field of ones. Collective.
-fn set_defects(coverage: &mut Coverage, (target, to): Places, balance: &Balance, constant: &[f64]) {
-    let (partition, measures) = (target.partition(), &balance.measures);
-    let per_place =
-        |place: usize| measures.integrals[place].abs().max(0.1 * measures.supports[place]);
-    let inner =
-        (0..constant.len()).filter(|&place| coverage.statuses()[place] == Status::Interpolated);
-    let misses =
-        inner.map(|place| (constant[place] - measures.integrals[place]).abs() / per_place(place));
-    coverage.constant_defect = Some(partition.comm().max(misses.fold(0.0, f64::max)));
+/// `constant` is what the target's places get of a field of ones, and `due` what they should get
+/// together. Collective.
+fn set_defects(
+    coverage: &mut Coverage,
+    (target, to): Places,
+    measures: &Measures,
+    constant: &[f64],
+    due: Option<f64>,
+) {
+    let (partition, statuses) = (target.partition(), coverage.statuses());
+    let miss = |place: usize| {
+        let integral = measures.integrals[place];
+        let support = measures.supports.get(place).unwrap_or(&integral);
+        (constant[place] - integral).abs() / integral.abs().max(0.1 * support)
+    };
+    let misses = partition.comm().threads().map_ranges(constant.len(), 1 << 14, |places| {
+        places
+            .filter(|&place| statuses[place] == Status::Interpolated)
+            .map(miss)
+            .fold(0.0, |most, own| larger(own, most))
+    });
+    coverage.constant_defect = Some(partition.comm().max(misses.into_iter().fold(0.0, larger)));
     let got = partition.own_total(to, |place| constant[place]);
-    coverage.integral_defect =
-        balance.takes.map(|takes| (got / (takes * balance.whole) - 1.0).abs());
+    coverage.integral_defect = due.map(|due| (got / due - 1.0).abs());
 }

@@ -165,7 +165,7 @@ fn copies_loaded_alike(structure: Places, (surface, at): Places) -> Result<f64> 
     else {
         return Ok(1.0);
     };
-    let points: Vec<_> = surface.sites(at).0.iter().map(|site| site.point).collect();
+    let points: Vec<_> = surface.searchers(at).sites.iter().map(|site| site.point).collect();
     let mut counts = vec![0; count as usize];
     locate(structure, &copies, &points).iter().for_each(|hit| counts[hit.copy as usize] += 1);
     surface.comm().sum_each(&mut counts);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use faying_cluster::{Threads, zeroed};
+use faying_cluster::Threads;
 use glam::{DVec3, Vec4};
 use wide::{CmpEq, f32x8, i32x8};
 
@@ -84,11 +84,11 @@ impl BoxTree {
 
     fn box_items(&mut self, threads: &Threads, items: &(impl Boxed + ?Sized)) {
         // Two spare groups let every leaf be read as three.
-        let (mut boxes, groups) =
-            (zeroed(self.order.len().div_ceil(LANES) + 2), self.order.len().div_ceil(LANES));
+        let groups = self.order.len().div_ceil(LANES) + 2;
         let largest = AtomicU32::new(0);
-        threads.for_chunks(&mut boxes[..groups], TASK, |first, boxes: &mut [Boxes]| {
-            let orders = self.order[first * LANES..].chunks(FORESEEN * LANES);
+        let boxes = threads.fill_chunks(groups, TASK, |first, boxes: &mut [Boxes]| {
+            let orders =
+                self.order.get(first * LANES..).unwrap_or_default().chunks(FORESEEN * LANES);
             let mut square = 0.0f32;
             for (boxes, order) in boxes.chunks_mut(FORESEEN).zip(orders) {
                 widely!(|V| self.box_some::<V>(items, order, boxes));
