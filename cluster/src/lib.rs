@@ -24,7 +24,7 @@ mod wire;
 pub use comm::Comm;
 pub use duty::Duty;
 pub use exact_sum::ExactSum;
-pub use faying_error::{Error, ErrorKind, Result};
+pub use faying_error::{Error, ErrorKind, Result, spelled};
 pub use launch::Launch;
 pub use memory::{ready, roomy, zeroed};
 pub use numbering::{Splitters, scramble};

@@ -1,5 +1,7 @@
 //! The one error type of all layers, which can travel between ranks.
 
+mod words;
+
 use std::fmt::{self, Display};
 use std::path::Path;
 

@@ -69,22 +69,7 @@ macro_rules! words {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum $name { $($variant,)* }
 
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(match self { $(Self::$variant => $word,)* })
-            }
-        }
-
-        impl std::str::FromStr for $name {
-            type Err = $crate::Error;
-
-            fn from_str(word: &str) -> $crate::Result<Self> {
-                match word.to_ascii_lowercase().replace('_', "-").as_str() {
-                    $($word => Ok(Self::$variant),)*
-                    _ => Err($crate::Error::unknown($what, word, [$($word),*])),
-                }
-            }
-        }
+        faying_cluster::spelled!($name, $what, $($variant = $word),*);
     };
 }
 

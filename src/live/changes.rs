@@ -66,8 +66,7 @@ impl Coupling {
     /// Collective.
     pub(super) fn announce(&mut self, stage: &[usize]) -> Result<()> {
         for &nth in stage {
-            let (spec, own) =
-                (self.case.spec.participants[nth].clone(), &mut self.participants[nth]);
+            let (spec, own) = (&self.case.spec.participants[nth], &mut self.participants[nth]);
             let who = named([own.name.as_str()]);
             if spec.adapter.is_some() {
                 let outcome = own
@@ -77,10 +76,9 @@ impl Coupling {
                     .map_or(Ok(()), Err);
                 self.problem.comm().agree(outcome).map_err(|error| error.within(&who))?;
             }
-            for mesh in spec.meshes.iter() {
-                if self.case.spec.meshes[mesh].moves {
-                    self.change(nth, mesh).map_err(|error| error.within(&who))?;
-                }
+            let moving = spec.meshes.iter().filter(|&mesh| self.case.spec.meshes[mesh].moves);
+            for mesh in Vec::from_iter(moving.cloned()) {
+                self.change(nth, &mesh).map_err(|error| error.within(&who))?;
             }
         }
         self.share_tags(stage)
@@ -149,9 +147,12 @@ impl Coupling {
             }
         }
         let is_due = |mesh: &str| spec.owner(mesh).is_none_or(|owner| stage.contains(&owner));
-        for average in spec.averages.iter().filter(|average| is_due(&average.mesh)) {
-            let mesh = run.meshes[&average.mesh];
+        let mut due = spec.averages.iter().filter(|average| is_due(&average.mesh)).peekable();
+        if due.peek().is_some() {
             run.exchange.publish(&mut self.problem)?;
+        }
+        for average in due {
+            let mesh = run.meshes[&average.mesh];
             average.apply(&mut self.problem, mesh)?;
             self.tags[average.tag()] =
                 self.problem.tag(self.problem.boundary_of(mesh)?, average.tag())?.into();

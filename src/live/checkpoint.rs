@@ -62,11 +62,8 @@ fn take(problem: &mut Problem, link: &Link, name: &str) -> Result<Attachment> {
     let mesh = link.handle.target();
     let (mut field, partition) = (problem.detach(mesh, name)?, problem.partition(mesh)?);
     // A file holds a node's whole load, of which this solver wants one rank to get all.
-    if link.spec.method() == Method::Loads && partition.holds_partial_sums(field.location()) {
-        let width = field.components();
-        partition
-            .copies(field.location())
-            .for_each(|copy| field.values_mut()[copy * width..][..width].fill(0.0));
+    if link.spec.method() == Method::Loads {
+        partition.share_out(field.location(), field.values_mut());
     }
     Ok(field)
 }

@@ -58,7 +58,6 @@ impl Run {
         meshes: Meshes,
         exchange: Exchange,
         convergence: Option<Convergence>,
-        recorder: Recorder,
     ) -> Self {
         let (spec, participants) = (&coupling.case.spec, &coupling.participants);
         let (stages, seconds) =
@@ -101,7 +100,7 @@ impl Run {
             meshes,
             exchange,
             convergence,
-            recorder,
+            recorder: Recorder::default(),
             steps: 0,
             iterations: 0,
             resumed_at: None,

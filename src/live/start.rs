@@ -8,7 +8,7 @@ use super::convergence::Convergence;
 use super::exchange::Exchange;
 use super::join::named;
 use super::link::{Lane, Link};
-use super::recorder::Recorder;
+
 use super::schedule::Run;
 use crate::case::setup::Meshes;
 use crate::case::{Seconds, Start};
@@ -92,7 +92,7 @@ impl Coupling {
         let exchange = self.connect(&meshes)?;
 
         let convergence = Convergence::of(&self.case.spec, &self.problem, &exchange)?;
-        self.run = Some(Run::new(self, clock, meshes, exchange, convergence, Recorder::default()));
+        self.run = Some(Run::new(self, clock, meshes, exchange, convergence));
         let everybody = Vec::from_iter(0..self.participants.len());
         self.share_tags(&everybody)?;
         let restarts = comm.any(self.start == Start::Restart);

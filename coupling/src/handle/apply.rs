@@ -217,10 +217,7 @@ impl Handle {
         self.built.pipeline.arrive(self.running(way), inputs, output, transit)?;
         let [_, to] = self.places(way);
         if self.is_partial(way, to) {
-            let width = output.len() / to.0.count(to.1).max(1);
-            to.0.nodes()
-                .originals()
-                .for_each(|(copy, ..)| output[copy * width..][..width].fill(0.0));
+            to.0.share_out(to.1, output);
         }
         Ok(())
     }

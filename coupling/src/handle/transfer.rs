@@ -1,9 +1,6 @@
 //! What a Handle is asked to do.
 
-use std::fmt::{self, Display};
-use std::str::FromStr;
-
-use faying_cluster::{Error, Result};
+use faying_cluster::{Error, Result, spelled};
 use serde::{Deserialize, Serialize};
 
 use crate::{Average, Location};
@@ -16,22 +13,7 @@ macro_rules! choice {
         #[non_exhaustive]
         pub enum $name { $($(#[$inner])* #[serde(rename = $word)] $variant,)* }
 
-        impl Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self { $(Self::$variant => $word,)* })
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = Error;
-
-            fn from_str(word: &str) -> Result<Self> {
-                match word.to_ascii_lowercase().as_str() {
-                    $($word => Ok(Self::$variant),)*
-                    _ => Err(Error::unknown($what, word, [$($word),*])),
-                }
-            }
-        }
+        spelled!($name, $what, $($variant = $word),*);
     };
 }
 

@@ -95,7 +95,7 @@ impl Partition {
     }
 
     /// The places here whose originals are elsewhere. The first call for data points is collective.
-    pub fn copies(&self, location: Location) -> impl Iterator<Item = usize> {
+    pub(crate) fn copies(&self, location: Location) -> impl Iterator<Item = usize> {
         self.sharing(location).originals().map(|(copy, ..)| copy)
     }
 

@@ -1,5 +1,6 @@
 //! One rank's share of a boundary mesh.
 
+use faying_cluster::ready;
 use faying_geometry::Unit;
 
 use super::QuadMesh;
@@ -95,6 +96,16 @@ impl Mesh {
         self.ends.extend((1..cells + 1).map(|cell| (start + cell * size) as u32));
         self.connectivity.extend_from_slice(nodes);
         self
+    }
+
+    /// Makes room for so many cells, and the nodes that they list, in a mesh that has none yet.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_room(self, [cells, listed]: [usize; 2]) -> Self {
+        if self.cell_count() > 0 {
+            return self;
+        }
+        Self { shapes: ready(cells), ends: ready(cells), connectivity: ready(listed), ..self }
     }
 
     /// Adds cells of a solver's own type. `nodes` is as for [`with_cells`](Self::with_cells).

@@ -96,6 +96,16 @@ impl Partition {
         location == Location::Nodes && self.mesh.shared_loads == SharedLoads::PartialSums
     }
 
+    /// The inverse of adding up such parts: an original keeps its whole load, and its copies get none.
+    pub fn share_out(&self, location: Location, loads: &mut [f64]) {
+        if self.holds_partial_sums(location) {
+            let width = loads.len() / self.count(location).max(1);
+            self.nodes()
+                .originals()
+                .for_each(|(copy, ..)| loads[copy * width..][..width].fill(0.0));
+        }
+    }
+
     /// Refuses a value here that is not a finite number, naming its place.
     pub fn check_finite(&self, location: Location, width: usize, values: &[f64]) -> Result<()> {
         // Folding without an early exit lets the compiler use vector instructions.

@@ -45,11 +45,3 @@ pub(super) fn added_up<'v>(partition: &Partition, load: &'v Attachment) -> Cow<'
     }
     values
 }
-
-/// The inverse of adding up: a node's original gets its whole load, and its copies none.
-pub(crate) fn share_out(partition: &Partition, load: &mut Attachment) {
-    let width = load.components();
-    for (copy, ..) in partition.nodes().originals().filter(|_| has_parts(partition)) {
-        load.values_mut()[copy * width..][..width].fill(0.0);
-    }
-}

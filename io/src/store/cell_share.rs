@@ -47,8 +47,21 @@ impl CellShare {
             Ok(first..first + own)
         };
         let listed = part("nodes", mesh.own_listed, |run| run.nodes)?;
+        if mesh.own_listed > 0 {
+            // Before any memory is taken on the manifest's word.
+            let (path, lead) = connectivity(mesh);
+            let array = root.at(&path).and_then(|node| node.array());
+            comm.agree(
+                array.and_then(|array| array.sized(mesh.own_listed + lead * mesh.cells.count)),
+            )?;
+        }
         let data_points = part("data points", mesh.data_points, |run| run.data_points)?;
         Ok(Self { cells, data_points, listed, runs })
+    }
+
+    /// The numbers of its cells, and of the nodes that they list.
+    pub fn counts(&self) -> [usize; 2] {
+        [&self.cells, &self.listed].map(|range| (range.end - range.start) as usize)
     }
 
     /// Each cell's number of data points.
@@ -59,7 +72,7 @@ impl CellShare {
 
     /// Gives `take` the cells in runs of one shape, each polygon by itself. Nodes are numbered as
     /// in the file, from one.
-    pub fn visit<T: Number + Into<i64>>(
+    pub fn visit<T: Number + PartialOrd>(
         &self,
         root: &Node,
         mesh: &MeshEntry,
@@ -69,10 +82,7 @@ impl CellShare {
             return Ok(());
         }
         let in_section = mesh.own_types.is_empty();
-        let (path, lead) = match in_section {
-            true => (section_path(mesh, CONNECTIVITY), lead(mesh)),
-            false => (own_path(mesh, own_cells::CONNECTIVITY), 0),
-        };
+        let (path, lead) = connectivity(mesh);
         let array = root.at(&path)?.array()?;
         let mut stream = array.stream::<T>(
             self.listed.start + lead * self.cells.start..self.listed.end + lead * self.cells.end,
@@ -87,7 +97,9 @@ impl CellShare {
                     let listed = nodes.to_vec();
                     order.iter().zip(listed).for_each(|(&place, node)| nodes[place] = node);
                 }
-                let stray = |&node: &T| (node.into() as u64).wrapping_sub(1) >= mesh.nodes.count;
+                // In the numbers' own width, which lets the compiler use vector instructions.
+                let [first, last] = [1, mesh.nodes.count as i64].map(T::from_integer);
+                let stray = |&node: &T| (node < first) | (node > last);
                 if nodes.iter().fold(false, |any, node| any | stray(node)) {
                     let cause = format!("it lists a node outside 1 to {}", mesh.nodes.count);
                     return Err(array.node().fault(cause));
@@ -97,6 +109,14 @@ impl CellShare {
             }
         }
         Ok(())
+    }
+}
+
+/// The array that lists the cells' nodes, and the numbers in it before each cell's.
+fn connectivity(mesh: &MeshEntry) -> (String, u64) {
+    match mesh.own_types.is_empty() {
+        true => (section_path(mesh, CONNECTIVITY), lead(mesh)),
+        false => (own_path(mesh, own_cells::CONNECTIVITY), 0),
     }
 }
 

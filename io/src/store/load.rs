@@ -14,7 +14,6 @@ use super::layout::own_path;
 use super::manifest::{Items, MeshEntry};
 use super::{Placed, Stored, index, mesh};
 use crate::cgns::tree::Node;
-use crate::output::share_out;
 
 /// All that a result holds, or the last step of a series.
 pub fn load(comm: &Comm, path: &Path) -> Result<Stored> {
@@ -64,8 +63,8 @@ pub fn restore(
             let routes = routes(&archive.root, entry, discretization.partition())?;
             for field in archive.fields(index) {
                 let mut values = routes.read(comm, archive.field_root(), entry, field)?;
-                if field.load && field.location == Location::Nodes {
-                    share_out(discretization.partition(), &mut values);
+                if field.load {
+                    discretization.partition().share_out(field.location, values.values_mut());
                 }
                 discretization.attach(&field.name, values)?;
             }

@@ -7,6 +7,7 @@ mod arrays;
 mod cell_share;
 mod elements;
 mod fields;
+mod held;
 mod index;
 mod layout;
 mod load;

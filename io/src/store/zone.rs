@@ -6,9 +6,10 @@ use faying_geometry::Unit;
 
 use super::cell_share::CellShare;
 use super::fields::{Route, Routes};
+use super::held::Held;
 use super::manifest::{Items, MeshEntry};
 use super::mesh::{ORIGIN_WIDTH, grid_paths, own_path};
-use super::system::in_huge_pages;
+
 use crate::Surface;
 use crate::assemble::unpack_origin;
 use crate::cgns::tree::{Kind, Node, Number};
@@ -30,11 +31,8 @@ impl Zone<'_> {
             comm.agree(first_axis.and_then(|axis| axis.sized(entry.nodes.count)))?;
         }
         let share = CellShare::new(comm, self.root, entry)?;
-        let held = (comm.size() > 1).then(|| Held::new(self, &share)).transpose()?;
-        let nodes = match &held {
-            Some(held) => held.route(comm, entry.nodes.count),
-            None => Route::direct(comm, 0..entry.nodes.count),
-        };
+        let held = Held::new(self, &share)?;
+        let nodes = held.route(comm, entry.nodes.count);
         let cells = Route::direct(comm, share.cells.clone());
         let points = nodes.table(comm, grid, &grid_paths(entry), entry.nodes.count)?;
         let points: Vec<[f64; 3]> = bytemuck::try_cast_vec(points)
@@ -43,11 +41,9 @@ impl Zone<'_> {
             .own_types
             .iter()
             .fold(Mesh::new(points), |mesh, own| mesh.with_custom_cells(own, &[]));
-        mesh = comm.agree(match (&held, Kind::index_for(entry.nodes.count)) {
-            (None, Kind::I4) => self.with_cells::<i32>(mesh, &share, |row| row as u32),
-            (None, _) => self.with_cells::<i64>(mesh, &share, |row| row as u32),
-            (Some(held), Kind::I4) => self.with_cells::<i32>(mesh, &share, |row| held.index(row)),
-            (Some(held), _) => self.with_cells::<i64>(mesh, &share, |row| held.index(row)),
+        mesh = comm.agree(match Kind::index_for(entry.nodes.count) {
+            Kind::I4 => self.with_cells::<i32>(mesh, &share, &held),
+            _ => self.with_cells::<i64>(mesh, &share, &held),
         })?;
         mesh = mesh
             .with_node_ids(self.ids("Node", entry.nodes, &nodes)?)
@@ -70,16 +66,15 @@ impl Zone<'_> {
         Ok((surface, Routes([nodes, cells, Route::direct(comm, share.data_points)])))
     }
 
-    fn with_cells<T: Number + Into<i64>>(
+    fn with_cells<T: Number + PartialOrd + Into<i64>>(
         &self,
         mesh: Mesh,
         share: &CellShare,
-        index: impl Fn(u64) -> u32,
+        held: &Held,
     ) -> Result<Mesh> {
-        let (mut mesh, mut indices) = (Some(mesh), Vec::new());
+        let (mut mesh, mut indices) = (Some(mesh.with_room(share.counts())), Vec::new());
         share.visit::<T>(self.root, self.entry, |shape, nodes| {
-            indices.clear();
-            indices.extend(nodes.iter().map(|&node| index(node.into() as u64 - 1)));
+            held.set_indices(nodes, &mut indices);
             mesh = mesh.take().map(|mesh| mesh.with_cells(shape, &indices));
         })?;
         Ok(mesh.unwrap_or_default())
@@ -99,9 +94,12 @@ impl Zone<'_> {
     fn ids(&self, what: &str, items: Items, route: &Route) -> Result<Vec<u64>> {
         Ok(match items.first_id {
             Some(first) => {
-                let count = (route.share.end - route.share.start) as usize;
-                let mut ids = in_huge_pages(Vec::with_capacity(count));
-                ids.extend(route.share.clone().map(|row| first.wrapping_add(row)));
+                let (count, first) =
+                    (route.share.end - route.share.start, first.wrapping_add(route.share.start));
+                let ids = self
+                    .comm
+                    .threads()
+                    .collect(count as usize, |row| first.wrapping_add(row as u64));
                 route.shuffle.apply(ids, 1)
             }
             None => {
@@ -114,66 +112,5 @@ impl Zone<'_> {
         let total = if items.origins { items.count } else { 0 };
         let packed = self.own::<i32>(&format!("{what}Origins"), total, ORIGIN_WIDTH, route)?;
         Ok(bytemuck::cast_slice(&packed).iter().copied().map(unpack_origin).collect())
-    }
-}
-
-/// The nodes that one of several ranks holds: those of its cells, and those in its even share that
-/// no cell lists.
-struct Held {
-    rows: Vec<u64>,
-    /// The first row of the even share, and the index in `rows` of each that is held.
-    first: u64,
-    indices: Vec<u32>,
-}
-
-impl Held {
-    fn new(zone: &Zone, cells: &CellShare) -> Result<Self> {
-        let (comm, total) = (zone.comm, zone.entry.nodes.count);
-        let share = comm.share(total);
-        let (mut held, mut rows) = (vec![false; (share.end - share.start) as usize], Vec::new());
-        let mut note = |row: u64| match held.get_mut(row.wrapping_sub(share.start) as usize) {
-            Some(held) => *held = true,
-            None => rows.push(row),
-        };
-        comm.agree(if Kind::index_for(total) == Kind::I4 {
-            cells.visit::<i32>(zone.root, zone.entry, |_, nodes| {
-                nodes.iter().for_each(|&node| note(node as u64 - 1))
-            })
-        } else {
-            cells.visit::<i64>(zone.root, zone.entry, |_, nodes| {
-                nodes.iter().for_each(|&node| note(node as u64 - 1))
-            })
-        })?;
-        rows.sort_unstable();
-        rows.dedup();
-        let mut elsewhere = vec![false; held.len()];
-        for row in comm.deliver(rows.iter().map(|&row| (comm.holder(row, total), row))) {
-            elsewhere[(row - share.start) as usize] = true;
-        }
-        let above = rows.split_off(rows.partition_point(|&row| row < share.start));
-        let mut indices = vec![0; held.len()];
-        for nth in (0..held.len()).filter(|&nth| held[nth] || !elsewhere[nth]) {
-            indices[nth] = rows.len() as u32;
-            rows.push(share.start + nth as u64);
-        }
-        rows.extend(above);
-        Ok(Self { rows, first: share.start, indices })
-    }
-
-    /// Where no rank's rows have a gap, each reads its own. Collective.
-    fn route(&self, comm: &Comm, total: u64) -> Route {
-        let first = self.rows.first().copied().unwrap_or(0);
-        let run = first..first + self.rows.len() as u64;
-        if comm.any(self.rows.last().is_some_and(|last| !run.contains(last))) {
-            Route::fetching(comm, total, &self.rows)
-        } else {
-            Route::direct(comm, run)
-        }
-    }
-
-    #[inline]
-    fn index(&self, row: u64) -> u32 {
-        let near = self.indices.get(row.wrapping_sub(self.first) as usize).copied();
-        near.unwrap_or_else(|| self.rows.partition_point(|&other| other < row) as u32)
     }
 }

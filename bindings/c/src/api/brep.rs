@@ -73,8 +73,7 @@ pub fn nearest_batch(
     uvs: Fill<[f64; 2]>,
 ) -> Result<()> {
     let found = call.in_parallel(|| brep.nearest_batch(points))?;
-    faces.set(found.iter().map(|found| found.face))?;
-    give_face_points(&found, nearest, distances, uvs)
+    give_face_points(&found, nearest, distances, faces, uvs)
 }
 
 /// The point of its Edges that is nearest to `point`.
@@ -176,10 +175,12 @@ pub(super) fn give_face_points(
     found: &[FacePoint],
     nearest: Fill<[f64; 3]>,
     distances: Fill<f64>,
+    faces: Fill<FaceId>,
     uvs: Fill<[f64; 2]>,
 ) -> Result<()> {
     nearest.set(found.iter().map(|found| found.point))?;
     distances.set(found.iter().map(|found| found.distance))?;
+    faces.set(found.iter().map(|found| found.face))?;
     uvs.set(found.iter().map(|found| found.uv))
 }
 

@@ -14,8 +14,7 @@ pub fn nearest_batch(
     uvs: Fill<[f64; 2]>,
 ) -> Result<()> {
     let found = call.in_parallel(|| set.nearest_batch(points))?;
-    give_face_points(&found, nearest, distances, uvs)?;
-    faces.set(found.iter().map(|found| found.face))
+    give_face_points(&found, nearest, distances, faces, uvs)
 }
 
 /// The Face that each point is on, within its tolerance, if any.
