@@ -22,6 +22,7 @@ HERE = Path(__file__).resolve().parent
 TARGET = Path(sys.argv[1]).resolve()
 CASES = TARGET / "bench-cases"
 REPEATS = 3
+FORMS = ("wavy", "stretched", "graded", "shuffled")
 EVERYTHING = ("--workspace", "--features", "faying-geometry/oracle")
 CARGO_BENCH = ("cargo", "bench", "--quiet", "--locked", *EVERYTHING, "--bench")
 
@@ -94,11 +95,12 @@ def mapped(folder: str, ranks: int = 1) -> tuple[float, float]:
 
 
 def builds() -> Iterator[Line]:
-    for name in ("wavy", "stretched", "graded", "shuffled"):
+    for name in FORMS:
         own, probe = criterion(f"build/{name}-interpolate-1"), peer("vtk-locate", name)
         yield Line(f"interpolate build, {name}", own, "VTK's probe", probe, 1 / 2)
-    own, other = criterion("build/wavy-conserve-1"), peer("medcoupling-intersect", "wavy", 1)
-    yield Line("conserve build, wavy", own, "MEDCoupling", other, 1 / 8)
+    for name in FORMS:
+        own, other = criterion(f"build/{name}-conserve-1"), peer("medcoupling-intersect", name, 1)
+        yield Line(f"conserve build, {name}", own, "MEDCoupling", other, 1 / 8)
     own, other = criterion("build/small-rbf-1"), peer("vtk-locate", "small")
     yield Line("rbf build, wavy at a tenth", own, "VTK's probe", other, 6)
 

@@ -60,6 +60,9 @@ fn builds(criterion: &mut Criterion) {
         ("stretched", Method::Interpolate, 1),
         ("graded", Method::Interpolate, 1),
         ("shuffled", Method::Interpolate, 1),
+        ("stretched", Method::Conserve, 1),
+        ("graded", Method::Conserve, 1),
+        ("shuffled", Method::Conserve, 1),
         ("passages", Method::Interpolate, 1),
     ] {
         let mut meshes = None;

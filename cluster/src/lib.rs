@@ -26,7 +26,7 @@ pub use duty::Duty;
 pub use exact_sum::ExactSum;
 pub use faying_error::{Error, ErrorKind, Result, spelled};
 pub use launch::Launch;
-pub use memory::{ready, roomy, zeroed};
+pub use memory::{roomy, zeroed};
 pub use numbering::{Splitters, scramble};
 pub use plan::{Flight, Plan};
 pub use route::{Lists, Mail};

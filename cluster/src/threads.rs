@@ -9,7 +9,6 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::memory::{Advice, advise};
 use crate::{Comm, roomy};
 
 /// A pool of threads of its own, started on first use.
@@ -157,10 +156,7 @@ impl Threads {
         write: impl Fn(usize, &mut [MaybeUninit<T>]) + Sync,
     ) -> Vec<T> {
         let mut all = roomy(total);
-        self.for_chunks(&mut all.spare_capacity_mut()[..total], chunk, |start, room| {
-            advise(room, Advice::Needed);
-            write(start, room);
-        });
+        self.for_chunks(&mut all.spare_capacity_mut()[..total], chunk, write);
         // SAFETY: the runs cover the list.
         unsafe { all.set_len(total) };
         all

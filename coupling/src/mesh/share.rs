@@ -1,6 +1,6 @@
 //! One rank's share of a boundary mesh.
 
-use faying_cluster::ready;
+use faying_cluster::roomy;
 use faying_geometry::Unit;
 
 use super::QuadMesh;
@@ -105,7 +105,7 @@ impl Mesh {
         if self.cell_count() > 0 {
             return self;
         }
-        Self { shapes: ready(cells), ends: ready(cells), connectivity: ready(listed), ..self }
+        Self { shapes: roomy(cells), ends: roomy(cells), connectivity: roomy(listed), ..self }
     }
 
     /// Adds cells of a solver's own type. `nodes` is as for [`with_cells`](Self::with_cells).

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use faying_cluster::ready;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::{Layout, Turn};
@@ -80,8 +80,8 @@ impl Block {
             ends: Vec::with_capacity(rows),
             uniform: 0,
             rows: 0,
-            columns: ready(terms),
-            weights: ready(terms),
+            columns: Vec::with_capacity(terms),
+            weights: Vec::with_capacity(terms),
             copies: Vec::new(),
             foreign: Vec::new(),
         }

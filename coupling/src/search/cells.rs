@@ -283,6 +283,7 @@ impl Items for Cells {
     #[inline(always)]
     fn feet<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> Option<(Feet<V>, Lie<V>)> {
         let (corners, [a, b, c, d]) = (self.corners(items)?, items);
+        items.into_iter().for_each(|item| foresee(&self.mesh.cell_ids, item));
         let signs = V::of([self.sign(a), self.sign(b), self.sign(c), self.sign(d)]);
         let feet = corners.feet(points);
         let lie = on_surface(feet.direction, feet.gap, signs, corners.size());

@@ -1,5 +1,7 @@
 //! Which way a mesh faces at its nodes, and how large its cells are there.
 
+use std::ops::Range;
+
 use glam::{DVec3, IVec4, Vec3};
 
 use crate::element::Cell;
@@ -10,6 +12,8 @@ use crate::{Domain, Mesh, Partition};
 const UNIT: f64 = 65_536.0;
 /// Where the normals around a node average to less than this, it is on a crease and has none.
 const SMOOTH: f32 = 0.7;
+/// The cells that a thread takes or skips together.
+const SCANNED: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct MeshNormals {
@@ -71,6 +75,26 @@ fn add_four<V: Four>(mesh: &Mesh, cells: [usize; 4], plane_normal: DVec3, (first
     }
 }
 
+/// Adds those of these cells that are originals.
+#[inline(always)]
+fn add_own<V: Four>(
+    partition: &Partition,
+    cells: Range<usize>,
+    plane_normal: DVec3,
+    (first, sums): Sums,
+) {
+    let (mesh, mut four, mut count) = (partition.mesh(), [0; 4], 0);
+    for cell in cells {
+        four[count % 4] = cell;
+        count += usize::from(partition.cells().owns(cell));
+        if count == 4 {
+            add_four::<V>(mesh, four, plane_normal, (first, sums));
+            count = 0;
+        }
+    }
+    four[..count].iter().for_each(|&cell| add_one(mesh.view(cell), plane_normal, (first, sums)));
+}
+
 impl Partition {
     /// The normal of the plane that a 2D solver's lines lie in, or zero.
     pub(crate) fn plane_normal(&self) -> DVec3 {
@@ -105,21 +129,15 @@ impl MeshNormals {
 
         // Each thread scans all cells for those at its own nodes, so that none writes another's.
         let share = mesh.points.len().div_ceil(threads.count()).max(1 << 14);
-        let is_alone = share >= mesh.points.len();
         let mut around = threads.fill_chunks(mesh.points.len(), share, |first, around| {
-            let own = first as u32..(first + around.len()) as u32;
-            let (mut cells, mut count) = ([0; 4], 0);
-            widely!(|V| for cell in 0..mesh.cell_count() {
-                cells[count % 4] = cell;
-                let is_own = || mesh.nodes_of(cell).iter().any(|node| own.contains(node));
-                count += usize::from(partition.cells().owns(cell) && (is_alone || is_own()));
-                if count == 4 {
-                    add_four::<V>(mesh, cells, plane_normal, (own.start, around));
-                    count = 0;
+            let (first, nodes) = (first as u32, around.len() as u32);
+            for start in (0..mesh.cell_count()).step_by(SCANNED) {
+                let cells = start..mesh.cell_count().min(start + SCANNED);
+                let listed =
+                    &mesh.connectivity[mesh.span_of(start).start..mesh.span_of(cells.end - 1).end];
+                if listed.iter().fold(false, |any, node| any | (node.wrapping_sub(first) < nodes)) {
+                    widely!(|V| add_own::<V>(partition, cells, plane_normal, (first, around)));
                 }
-            });
-            for &cell in &cells[..count] {
-                add_one(mesh.view(cell), plane_normal, (own.start, around));
             }
         });
         partition.nodes().combine(&mut around, 1, Around::add);

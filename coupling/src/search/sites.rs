@@ -109,7 +109,8 @@ impl Searchers {
                 larger(sites[nth].size.into(), largest)
             })
         });
-        let site_of_place = site_of_place.into_iter().map(AtomicU32::into_inner).collect();
+        let site_of_place =
+            comm.threads().collect(site_of_place.len(), |place| site_of_place[place].load(Relaxed));
         Self { sites, site_of_place, largest_size: comm.max(sizes.into_iter().fold(0.0, larger)) }
     }
 }

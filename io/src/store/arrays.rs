@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use faying_cluster::{Comm, Error, ErrorKind, Result, ready, zeroed};
+use faying_cluster::{Comm, Error, ErrorKind, Result, roomy, zeroed};
 
 use super::system::start_flushing;
 use crate::cgns::tree::{Array, Draft, Editor, Number, WINDOW, reserve};
@@ -126,7 +126,7 @@ pub(super) fn read_columns(columns: &[Array], rows: std::ops::Range<u64>) -> Res
         let mut table = zeroed(count);
         return column.read_into(rows.start, &mut table).map(|()| table);
     }
-    let (mut table, mut window) = (ready(count), Vec::new());
+    let (mut table, mut window) = (roomy(count), Vec::new());
     for first in rows.clone().step_by(WINDOW as usize) {
         let start = table.len();
         window.resize(WINDOW.min(rows.end - first) as usize, 0.0);

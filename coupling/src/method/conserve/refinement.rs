@@ -222,7 +222,7 @@ fn first_pass(
     cells: std::ops::Range<usize>,
 ) -> Harvest {
     let mut harvest = Harvest { covers: Vec::with_capacity(cells.len()), ..Harvest::default() };
-    let mut block = Block::new(receivers.side.comm().rank(), cells.len(), 13 * cells.len() / 2);
+    let mut block = Block::new(receivers.side.comm().rank(), cells.len(), 7 * cells.len());
     sweep.each(cells, &mut Workspace::default(), |cell, overlap| {
         let (part, gap) = cover(overlap);
         harvest.covers.push((part, gap));

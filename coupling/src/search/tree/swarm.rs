@@ -11,7 +11,7 @@ pub(crate) const SWARM: usize = 32;
 #[derive(Default)]
 pub(crate) struct Pairs {
     count: usize,
-    /// Both have room to spare after the pairs.
+    /// All lists have room to spare at their ends.
     regions: Vec<u8>,
     items: Vec<u32>,
     /// Nodes still to be opened, and leaves, each with a bit for every region that meets it.
@@ -91,18 +91,18 @@ impl BoxTree {
         most: usize,
         pairs: &mut Pairs,
     ) -> bool {
-        if !self.find_leaves::<E>((swarm, count), all, most, pairs) {
+        let Some(found) = self.find_leaves::<E>((swarm, count), all, most, pairs) else {
             return false;
-        }
+        };
         let Pairs { regions, items, leaves, .. } = pairs;
+        for &(leaf, _) in &leaves[..found] {
+            foresee_all(self.groups_of(leaf).0);
+            foresee(&self.order, leaf.first as usize + LANES / 2);
+        }
         let mut count = 0;
-        for &(leaf, mut present) in &*leaves {
-            let room = count + (SWARM + 1) * LEAF_ITEMS;
-            if items.len() < room {
-                items.resize(2 * room, 0);
-                regions.resize(2 * room, 0);
-            }
-            let (regions, items) = (regions.as_mut_slice(), items.as_mut_slice());
+        for &(leaf, mut present) in &leaves[..found] {
+            let length = count + (SWARM + 1) * LEAF_ITEMS;
+            let (regions, items) = (room(regions, length), room(items, length));
             while present != 0 {
                 let region = present.trailing_zeros() as usize;
                 let bits = self.meeting_in(leaf, &swarm.corners::<E>(region));
@@ -120,6 +120,7 @@ impl BoxTree {
         true
     }
 
+    /// Gives their number, unless that is over `most`.
     #[inline(always)]
     fn find_leaves<E: Eight>(
         &self,
@@ -127,36 +128,37 @@ impl BoxTree {
         all: &Aabb,
         most: usize,
         Pairs { open, leaves, .. }: &mut Pairs,
-    ) -> bool {
-        let all = self.corners::<E>(all);
-        open.clear();
-        leaves.clear();
+    ) -> Option<usize> {
+        let (all, mut waiting, mut found) = (self.corners::<E>(all), 0, 0);
+
         if !self.order.is_empty() {
-            open.push((0, u32::MAX >> (SWARM - count)));
+            (room(open, 1)[0], waiting) = ((0, u32::MAX >> (SWARM - count)), 1);
         }
-        while let Some((node, present)) = open.pop() {
+        while waiting > 0 && found <= most {
+            waiting -= 1;
+            let (node, present) = open[waiting];
             let node = &self.nodes[node as usize];
+            let (open, leaves) = (room(open, waiting + LANES), room(leaves, found + LANES));
             for lane in lanes(overlaps(&node.boxes, &all) & node.used()) {
                 let (child, present) =
                     (node.children[lane], present & swarm.meeting::<E>(node, lane));
-                if present == 0 {
-                    continue;
-                }
-                if child.items == 0 {
-                    foresee_all(&self.nodes[child.first as usize]);
-                    open.push((child.first, present));
-                } else {
-                    foresee_all(self.groups_of(child).0);
-                    foresee(&self.order, child.first as usize + LANES / 2);
-                    leaves.push((child, present));
-                }
-            }
-            if leaves.len() > most {
-                return false;
+                // Written to both lists and counted in one at most, which spares two branches.
+                (open[waiting], leaves[found]) = ((child.first, present), (child, present));
+                waiting += usize::from((present != 0) & (child.items == 0));
+                found += usize::from((present != 0) & (child.items != 0));
             }
         }
-        true
+        (found <= most).then_some(found)
     }
+}
+
+/// A list with at least this length.
+#[inline(always)]
+fn room<T: Clone + Default>(list: &mut Vec<T>, length: usize) -> &mut [T] {
+    if list.len() < length {
+        list.resize(2 * length, T::default());
+    }
+    list
 }
 
 /// Writes `first` plus the index of each bit. Four are written whatever their number, since the
