@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Layout, Turn};
 use crate::mesh::Home;
+use crate::vectors::foresee;
 
 /// One weight of a row, with the value that it multiplies.
 #[repr(C)]
@@ -169,6 +170,29 @@ impl Block {
             }));
         }
         block
+    }
+
+    /// Adds a row of a closed block, with its columns as they are.
+    #[inline]
+    pub(super) fn push_row_of(&mut self, other: &Self, row: usize) {
+        for term in other.span(row) {
+            self.push_own::<1>(&other.columns[term..], &other.weights[term..], other.copy(term));
+        }
+        self.end_row();
+    }
+
+    /// Starts to bring into the cache where a row's terms are.
+    #[inline]
+    pub(super) fn foresee_span(&self, row: usize) {
+        foresee(&self.ends, row);
+    }
+
+    #[inline]
+    pub(super) fn foresee_terms(&self, row: usize) {
+        let terms = self.span(row);
+        foresee(&self.columns, terms.start);
+        foresee(&self.weights, terms.start);
+        foresee(&self.weights, terms.end);
     }
 
     pub fn rows(&self) -> usize {

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{Block, Entry, Matrix, Term};
+use crate::vectors::FORESEEN;
 
 /// A column's sum is kept as an integer with this many bits below its scale, and so has no order.
 const FRACTION_BITS: [i32; 2] = [40, 62];
@@ -40,6 +41,30 @@ impl Matrix {
         };
         let blocks = self.blocks.into_iter().map(reopen).collect();
         Self::new(self.inputs, self.outputs, blocks, self.turns)
+    }
+
+    /// With each row taken from the place that `sources` gives. All its blocks but the last must
+    /// have `rows` rows.
+    pub fn reordered(mut self, sources: &[u32], rows: usize) -> Self {
+        let (comm, old) = (self.inputs.comm(), &self.blocks);
+        let terms: usize = old.iter().map(|block| block.weights.len()).sum();
+        let source = |row: usize| {
+            let source = sources[row.min(sources.len() - 1)] as usize;
+            (&old[source / rows], source % rows)
+        };
+        self.blocks = comm.threads().map_ranges(sources.len(), rows, |own| {
+            let mut block =
+                Block::new(comm.rank(), own.len(), (terms / sources.len() + 2) * own.len());
+            for row in own {
+                let [now, soon, later] = [0, 1, 2].map(|ahead| source(row + ahead * FORESEEN / 2));
+                later.0.foresee_span(later.1);
+                soon.0.foresee_terms(soon.1);
+                block.push_row_of(now.0, now.1);
+            }
+            block.close();
+            block
+        });
+        self
     }
 
     /// For each original input here, the sum of `value` of the weights in its column on all ranks.

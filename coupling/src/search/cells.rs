@@ -93,6 +93,11 @@ impl Cells {
         self.mesh.corners(cells.unwrap_or(items))
     }
 
+    #[inline(always)]
+    pub fn foresee_id(&self, item: usize) {
+        foresee(&self.mesh.cell_ids, self.index(item));
+    }
+
     /// -1 if an item faces against the order of its nodes, else 1.
     #[inline]
     pub fn sign(&self, item: usize) -> f64 {
@@ -283,7 +288,7 @@ impl Items for Cells {
     #[inline(always)]
     fn feet<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> Option<(Feet<V>, Lie<V>)> {
         let (corners, [a, b, c, d]) = (self.corners(items)?, items);
-        items.into_iter().for_each(|item| foresee(&self.mesh.cell_ids, item));
+        items.into_iter().for_each(|item| self.foresee_id(item));
         let signs = V::of([self.sign(a), self.sign(b), self.sign(c), self.sign(d)]);
         let feet = corners.feet(points);
         let lie = on_surface(feet.direction, feet.gap, signs, corners.size());

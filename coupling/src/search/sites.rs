@@ -56,6 +56,21 @@ impl Site {
     }
 }
 
+impl Partition {
+    /// The places here, in an order that keeps near ones together.
+    pub(crate) fn along_curve(&self, location: Location) -> Vec<u32> {
+        let anchor = |place: usize| match location {
+            Location::Cells => self.mesh().view(place).point(0),
+            _ => self.point(location, place),
+        };
+        let curve = Curve::through(self.aabb());
+        let encode = |first: usize, codes: &mut [u32]| {
+            (first..).zip(codes).for_each(|(place, code)| *code = curve.short_code(anchor(place)));
+        };
+        Sorted::new(self.comm().threads(), self.count(location), encode).order
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Cloud(pub Vec<Site>);
 
@@ -64,15 +79,7 @@ impl Cloud {
     pub fn of(partition: &Partition, location: Location, normals: &MeshNormals) -> Self {
         let (mesh, comm, sharing) =
             (partition.mesh(), partition.comm(), partition.sharing(location));
-        let anchor = |place: usize| match location {
-            Location::Cells => mesh.view(place).point(0),
-            _ => partition.point(location, place),
-        };
-        let curve = Curve::through(partition.aabb());
-        let encode = |first: usize, codes: &mut [u32]| {
-            (first..).zip(codes).for_each(|(place, code)| *code = curve.short_code(anchor(place)));
-        };
-        let mut order = Sorted::new(comm.threads(), partition.count(location), encode).order;
+        let mut order = partition.along_curve(location);
         if sharing.copies() > 0 {
             order.retain(|&place| sharing.owns(place as usize));
         }

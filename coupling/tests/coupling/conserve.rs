@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use faying_cluster::Comm;
 use faying_cluster::testing::same_on_ranks;
+use faying_cluster::{Comm, scramble};
 use faying_coupling::Location::{Cells, DataPoints, Nodes};
 use faying_coupling::{
     Attachment, End, Form, Handle, Keep, Location, Method, Partition, Replication, Shape, Status,
@@ -155,6 +155,24 @@ fn darts_among_triangles_tile_a_plane_on_any_partition() {
     let parts = [handle.coverage().source_parts(), handle.coverage().target_parts()].concat();
     assert!(parts.iter().all(|part| (part - 1.0).abs() < 1e-12));
     same_on_ranks(&RANKS, |comm, _| results(comm, &source, &target, &[conserve((Cells, Cells))]));
+}
+
+#[test]
+fn the_order_of_the_cells_changes_no_value() {
+    let source = Whole::grid(Shape::Triangle, [37, 41], 0.2, wavy).alone();
+    let target = Whole::grid(Shape::Triangle, [100, 90], 0.2, wavy);
+    let mut order = Vec::from_iter(0..target.cells.len());
+    order.sort_by_key(|&cell| scramble(cell as u64));
+    let cells = order.iter().map(|&cell| target.cells[cell].clone()).collect();
+    let shuffled = Whole { cells, ..target.clone() };
+    let values = |target: &Whole, at: Location| {
+        let handle = handle(&source, &target.alone(), conserve((Cells, at)));
+        handle.apply(&field(&source, Cells, |p| [smooth(p)])).unwrap().into_values()
+    };
+    let in_order = values(&target, Cells);
+    assert!(values(&shuffled, Cells).into_iter().eq(order.iter().map(|&cell| in_order[cell])));
+    let at_nodes = [&target, &shuffled].map(|own| values(own, Nodes).iter().sum::<f64>());
+    assert!((at_nodes[0] / at_nodes[1] - 1.0).abs() < 1e-12, "{at_nodes:?}");
 }
 
 #[test]

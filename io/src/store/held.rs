@@ -91,16 +91,18 @@ fn listed<T: Number + PartialOrd + Into<i64>>(
     cells: &CellShare,
     share: &Range<u64>,
 ) -> Result<(Vec<bool>, Vec<u64>)> {
-    let (mut is_listed, mut others) = (vec![false; (share.end - share.start) as usize], Vec::new());
+    let (first, count) = (share.start, share.end - share.start);
+    let (mut is_listed, mut others) = (vec![false; count as usize + 1], Vec::new());
     cells.visit::<T>(zone.root, zone.entry, |_, nodes| {
-        let (is_listed, first) = (is_listed.as_mut_slice(), share.start);
-        for row in nodes.iter().map(|&node| node.into() as u64 - 1) {
-            match is_listed.get_mut(row.wrapping_sub(first) as usize) {
-                Some(is_listed) => *is_listed = true,
-                None => others.push(row),
-            }
+        let (is_listed, rows) =
+            (is_listed.as_mut_slice(), nodes.iter().map(|&node| node.into() as u64 - 1));
+        // One more flag stands for all other rows, which spares a branch.
+        rows.clone().for_each(|row| is_listed[row.wrapping_sub(first).min(count) as usize] = true);
+        if std::mem::take(&mut is_listed[count as usize]) {
+            others.extend(rows.filter(|row| !share.contains(row)));
         }
     })?;
+    is_listed.pop();
     others.sort_unstable();
     others.dedup();
     Ok((is_listed, others))

@@ -14,7 +14,7 @@ use super::prism::{Bases, Prism};
 use super::rule::LINEAR_RULE;
 use crate::Location;
 use crate::element::{Cell, Weights};
-use crate::search::{Aabb, Cells, Index};
+use crate::search::{Aabb, Boxed, Cells, Index};
 use crate::vectors::{Four, Plain, Triple, foresee, larger};
 
 /// Walls may lean if they stay apart up to this many cell sizes from the cell, or the usual gap.
@@ -111,6 +111,8 @@ impl Donors {
             missing[..count].iter().map(|&item| Donor { item: item as usize, ..Donor::default() }),
         );
 
+        cutter.index.items.foresee(&missing[..count]);
+        missing[..count].iter().for_each(|&item| cutter.index.items.foresee_id(item as usize));
         let mut sorted = std::mem::take(&mut self.by_shape);
         let shapes =
             missing[..count].iter().map(|&item| cutter.index.items.cell(item as usize).shape);

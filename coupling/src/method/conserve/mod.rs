@@ -21,6 +21,7 @@ mod rule;
 pub(super) mod slopes;
 mod strays;
 mod sweep;
+mod tour;
 
 use faying_cluster::{Error, ErrorKind, Result};
 

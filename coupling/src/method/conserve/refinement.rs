@@ -3,13 +3,14 @@
 //! Cells are first cut across the usual gap only, which is fast and keeps other sheets out. Those
 //! that this leaves partly bare are cut again, across as wide a gap as their own spot shows.
 
-use faying_cluster::{Result, roomy};
+use faying_cluster::Result;
 
 use super::chart::Chart;
 use super::donor::charted_nodes;
 use super::overlap::{Cutter, Overlap, Workspace};
 use super::rule::rule_for;
 use super::sweep::{Sweep, TASK};
+use super::tour::Tour;
 use crate::handle::{Side, placement};
 use crate::mesh::{Home, Homes};
 use crate::method::Places;
@@ -129,15 +130,17 @@ impl Refinement {
         let usual =
             |cell: usize| (cutter.usual_gap * size(cell)).min(limit.unwrap_or(f64::INFINITY));
         let owns = |cell: usize| target.partition().cells().owns(cell);
-        let sweep = Sweep::new(&cutter, &receivers.cells, mesh.cell_count(), |cell| {
+        let tour = Tour::of(target.partition());
+        let sweep = Sweep::new(&cutter, &receivers.cells, mesh.cell_count(), |nth| {
+            let cell = tour.cell(nth);
             owns(cell).then(|| (cell, usual(cell)))
         });
-        let mut first = comm
-            .threads()
-            .map_ranges(mesh.cell_count(), TASK, |cells| first_pass(&sweep, &receivers, cells));
-        let mut covers = (roomy(mesh.cell_count()), roomy(mesh.cell_count()));
-        first.iter_mut().for_each(|harvest| covers.extend(std::mem::take(&mut harvest.covers)));
-        let (mut parts, mut gaps) = covers;
+        let mut first = comm.threads().map_ranges(mesh.cell_count(), TASK, |entries| {
+            first_pass(&sweep, &receivers, &tour, entries)
+        });
+        let cover = |cell: usize| first[tour.turn(cell) / TASK].covers[tour.turn(cell) % TASK];
+        let mut parts = comm.threads().collect(mesh.cell_count(), |cell| cover(cell).0);
+        let mut gaps = comm.threads().collect(mesh.cell_count(), |cell| cover(cell).1);
 
         let bare: Vec<_> =
             (0..mesh.cell_count()).filter(|&cell| owns(cell) && !is_covered(parts[cell])).collect();
@@ -174,8 +177,9 @@ impl Refinement {
             blocks,
             turns(),
         );
-        let areas =
-            areas.plus(second.iter_mut().flat_map(|harvest| std::mem::take(&mut harvest.areas)));
+        let areas = tour
+            .in_own_order(areas)
+            .plus(second.iter_mut().flat_map(|harvest| std::mem::take(&mut harvest.areas)));
         let moments = first.into_iter().chain(second).flat_map(|harvest| harvest.moments);
         let entries =
             moments.map(|term| Entry { row: receivers.homes.of(term.mark as usize), term });
@@ -219,16 +223,17 @@ fn cover(overlap: &Overlap) -> (f64, f64) {
 fn first_pass(
     sweep: &Sweep<impl Fn(usize) -> Option<(usize, f64)> + Sync>,
     receivers: &Receivers,
-    cells: std::ops::Range<usize>,
+    tour: &Tour,
+    entries: std::ops::Range<usize>,
 ) -> Harvest {
-    let mut harvest = Harvest { covers: Vec::with_capacity(cells.len()), ..Harvest::default() };
-    let mut block = Block::new(receivers.side.comm().rank(), cells.len(), 7 * cells.len());
-    sweep.each(cells, &mut Workspace::default(), |cell, overlap| {
+    let mut harvest = Harvest { covers: Vec::with_capacity(entries.len()), ..Harvest::default() };
+    let mut block = Block::new(receivers.side.comm().rank(), entries.len(), 7 * entries.len());
+    sweep.each(entries, &mut Workspace::default(), |nth, overlap| {
         let (part, gap) = cover(overlap);
         harvest.covers.push((part, gap));
         if is_covered(part) {
             overlap.shares.iter().for_each(|share| block.push(share.area));
-            receivers.keep_moments(cell, &mut overlap.moments, &mut harvest);
+            receivers.keep_moments(tour.cell(nth), &mut overlap.moments, &mut harvest);
         }
         block.end_row();
     });
