@@ -91,6 +91,12 @@ impl Plain {
 
 /// The slowest rank's milliseconds.
 fn time<T>(comm: &Comm, work: impl FnOnce() -> T) -> f64 {
+    // Else the allocator may hand one side the pages that the other has just freed.
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it only gives free memory back to the system.
+    unsafe {
+        libc::malloc_trim(0);
+    }
     comm.barrier();
     let start = Instant::now();
     let _result = std::hint::black_box(work());

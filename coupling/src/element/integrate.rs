@@ -68,23 +68,24 @@ impl Cell<'_> {
     }
 
     /// The integral of the weight of each of its values.
-    #[inline]
+    #[inline(always)]
     pub fn integrals(&self, location: Location) -> Weights {
         match self.shape {
             _ if location == Location::Cells => smallvec![self.measure()],
             Shape::Triangle => Weights::from_slice(&[self.measure() / 3.0; 3]),
-            _ => {
-                let mut sums: Weights = smallvec![0.0; self.count(location)];
-                self.integrate(|at, _, share| {
-                    sums.iter_mut()
-                        .zip(self.weights(location, at))
-                        .for_each(|(sum, weight)| *sum += weight * share);
-                });
-                let inner =
-                    sums.iter().position(|&sum| sum < 0.0).filter(|_| self.shape == Shape::Quad);
-                inner.map_or(sums, |inner| self.dart_integrals(inner))
-            }
+            _ => self.integrated_weights(location),
         }
+    }
+
+    fn integrated_weights(&self, location: Location) -> Weights {
+        let mut sums: Weights = smallvec![0.0; self.count(location)];
+        self.integrate(|at, _, share| {
+            sums.iter_mut()
+                .zip(self.weights(location, at))
+                .for_each(|(sum, weight)| *sum += weight * share);
+        });
+        let inner = sums.iter().position(|&sum| sum < 0.0).filter(|_| self.shape == Shape::Quad);
+        inner.map_or(sums, |inner| self.dart_integrals(inner))
     }
 
     /// The inner corner of a deep dart has a bilinear weight whose integral is negative, and no
