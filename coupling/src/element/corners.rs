@@ -9,6 +9,8 @@ use crate::vectors::{Four, Lanes, Triple};
 
 /// Newton's method doubles its digits, so a step this small leaves only rounding.
 pub(super) const LAST_STEP: f64 = 1e-9;
+/// A step this small is not worth taking. On a flat cell the closed form leaves no more.
+const ARRIVED: f64 = 4e-15;
 /// From a closed form's start, more steps than this mean a point far from a much warped cell.
 const FEW_STEPS: usize = 4;
 
@@ -254,8 +256,7 @@ impl<L: Lanes> Bilinear<L> {
 
     /// Newton's step towards the closest point, or NaN where the distance is hardly convex.
     #[inline(always)]
-    fn step(&self, offset: Triple<L>, at: [L; 2]) -> [L; 2] {
-        let ([s, t], gap) = (self.tangents(at), self.gap(offset, at));
+    fn step(&self, [s, t]: [Triple<L>; 2], gap: Triple<L>) -> [L; 2] {
         let ([by_s, by_t], normal) = shares(s, t, gap);
         let square = normal.square();
         let bend = normal.dot(self.twist) * normal.dot(gap) / square;
@@ -268,21 +269,23 @@ impl<L: Lanes> Bilinear<L> {
     #[inline(always)]
     fn feet(&self, offset: Triple<L>) -> Feet<L> {
         let ([mut s, mut t], mut length) = (self.under(offset), L::splat(f64::INFINITY));
-        let last = L::splat(LAST_STEP);
-        for _ in 0..FEW_STEPS {
-            // A lane that has arrived stays, whatever the others do.
-            let [by_s, by_t] = self.step(offset, [s, t]);
-            (s, t) = (length.if_above(last, s + by_s, s), length.if_above(last, t + by_t, t));
-            length = length.if_above(last, by_s.abs() + by_t.abs(), length);
-            if length.above(last) == 0 {
-                break;
+        let (last, zero, mut steps) = (L::splat(LAST_STEP), L::splat(0.0), 0);
+        let (gap, direction) = loop {
+            let (tangents, gap) = (self.tangents([s, t]), self.gap(offset, [s, t]));
+            let ([by_s, by_t], direction) = shares(tangents[0], tangents[1], gap);
+            let rounding = L::splat(ARRIVED) * direction.square();
+            length = (by_s.abs() + by_t.abs()).if_above(rounding, length, zero);
+            if length.above(last) == 0 || steps == FEW_STEPS {
+                break (gap, direction);
             }
-        }
-        let ([by_s, by_t], gap) = (self.tangents([s, t]), self.gap(offset, [s, t]));
-        let direction = by_s.cross(by_t);
+            // A lane that has arrived stays, whatever the others do.
+            let [by_s, by_t] = self.step(tangents, gap);
+            (s, t) = (length.if_above(last, s + by_s, s), length.if_above(last, t + by_t, t));
+            (length, steps) = (length.if_above(last, by_s.abs() + by_t.abs(), length), steps + 1);
+        };
         // A second minimum needs a gap as long as the radius of the twist.
         let alone = direction.square().above(L::splat(16.0) * gap.square() * self.twist.square());
-        let beyond = L::splat(0.0).above(s.min(t)) | s.max(t).above(L::splat(1.0));
+        let beyond = zero.above(s.min(t)) | s.max(t).above(L::splat(1.0));
         Feet { at: [s, t], gap, direction, closest: last.above(length) & alone & !beyond }
     }
 }

@@ -125,13 +125,15 @@ impl Coverage {
         threads.for_chunks(&mut chunks, 1, |chunk, own| {
             let ((codes, distances), counts, farthest) = &mut own[0];
             let places = (chunk * CHUNK..).zip(codes.iter_mut().zip(distances.iter_mut()));
-            let mut most = 0.0;
+            let (mut most, mut lesser) = (0.0, [0; 2]);
             for (place, (code, distance)) in places.filter(|&(place, _)| sharing.owns(place)) {
                 let judged = judge(place);
                 (*code, *distance, most) = (judged.0 as u8, judged.1, larger(judged.1, most));
+                lesser[0] += usize::from(judged.0 == Status::Extrapolated);
+                lesser[1] += usize::from(judged.0 == Status::Invalid);
             }
-            let count = |status: Status| codes.iter().filter(|&&code| code == status as u8).count();
-            (*counts, *farthest) = (STATUSES.map(count), most);
+            (*counts, *farthest) =
+                ([codes.len() - lesser[0] - lesser[1], lesser[0], lesser[1]], most);
         });
         let mut counts =
             [0, 1, 2].map(|nth| chunks.iter().map(|(_, own, _)| own[nth] as i64).sum());

@@ -46,6 +46,7 @@ pub(crate) struct Side {
     cells: OnceLock<Index<Cells>>,
     passage: OnceLock<Option<Passage>>,
     searchers: [OnceLock<Searchers>; 3],
+    samples: [OnceLock<Vec<Site>>; 3],
     points: [OnceLock<Index<Cloud>>; 3],
 }
 
@@ -58,6 +59,7 @@ impl Side {
             cells: OnceLock::new(),
             passage: OnceLock::new(),
             searchers: Default::default(),
+            samples: Default::default(),
             points: Default::default(),
         }
     }
@@ -138,6 +140,11 @@ impl Side {
     pub fn searchers(&self, location: Location) -> &Searchers {
         self.searchers[location as usize]
             .get_or_init(|| Searchers::of(self.partition(), location, self.normals()))
+    }
+
+    /// The few places that every build polls, which `choose` finds once.
+    pub fn usual_sample(&self, location: Location, choose: impl FnOnce() -> Vec<Site>) -> &[Site] {
+        self.samples[location as usize].get_or_init(choose)
     }
 
     /// Its places, ready for searching.

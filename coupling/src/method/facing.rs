@@ -99,10 +99,14 @@ pub(super) fn sample(side: &Side, location: Location, count: u64) -> Vec<Site> {
     let is_chosen = |&place: &usize| {
         scramble(partition.id(location, place)) & (stride - 1) == 0 && sharing.owns(place)
     };
-    let chosen = side.comm().threads().map_ranges(partition.count(location), 1 << 15, |places| {
-        places.filter(is_chosen).map(|place| side.site(location, place)).collect::<Vec<_>>()
-    });
-    chosen.concat()
+    let choose = || {
+        let threads = side.comm().threads();
+        let chosen = threads.map_ranges(partition.count(location), 1 << 15, |places| {
+            places.filter(is_chosen).map(|place| side.site(location, place)).collect::<Vec<_>>()
+        });
+        chosen.concat()
+    };
+    if count == SAMPLES { side.usual_sample(location, choose).to_vec() } else { choose() }
 }
 
 /// Whether a hit may not be a donor, however near.

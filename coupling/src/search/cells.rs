@@ -207,13 +207,17 @@ impl Boxed for Cells {
 
     #[inline(always)]
     fn foresee(&self, items: &[u32]) {
-        for &item in items {
-            self.mesh.foresee_nodes(self.index(item as usize));
-        }
-        for &item in items {
-            for &node in self.mesh.nodes_of(self.index(item as usize)) {
-                foresee(&self.mesh.points, node as usize);
+        let (cells, mesh) = (items.iter().map(|&item| self.index(item as usize)), &*self.mesh);
+        cells.clone().for_each(|cell| mesh.foresee_nodes(cell));
+        let points =
+            |nodes: &[u32]| nodes.iter().for_each(|&node| foresee(&mesh.points, node as usize));
+        // Known lengths let the compiler unroll.
+        match mesh.common_shape {
+            Some(Shape::Triangle) => {
+                cells.for_each(|cell| points(&mesh.connectivity.as_chunks::<3>().0[cell]))
             }
+            Some(_) => cells.for_each(|cell| points(&mesh.connectivity.as_chunks::<4>().0[cell])),
+            None => cells.for_each(|cell| points(mesh.nodes_of(cell))),
         }
     }
 }
@@ -288,7 +292,6 @@ impl Items for Cells {
     #[inline(always)]
     fn feet<V: Four>(&self, items: [usize; 4], points: Triple<V>) -> Option<(Feet<V>, Lie<V>)> {
         let (corners, [a, b, c, d]) = (self.corners(items)?, items);
-        items.into_iter().for_each(|item| self.foresee_id(item));
         let signs = V::of([self.sign(a), self.sign(b), self.sign(c), self.sign(d)]);
         let feet = corners.feet(points);
         let lie = on_surface(feet.direction, feet.gap, signs, corners.size());

@@ -14,6 +14,7 @@ use crate::vectors::{larger, widely};
 pub(crate) struct Hit {
     /// Infinite if no item was found.
     pub distance: f64,
+    /// The item's global id, in a hit that has come from another rank.
     pub id: u64,
     pub at: [f64; 2],
     /// The rank that holds the item for searching, and its index there.
@@ -67,7 +68,7 @@ impl<T: Items> Closest<'_, T> {
         }
         let foot = items.foot(item, point);
         let distance = foot.gap.length();
-        let wins_tie = || hit.item == NO_ITEM || (copy, items.id(item)) < (hit.copy, hit.id);
+        let wins_tie = || hit.item == NO_ITEM || (copy, items.id(item)) < (hit.copy, self.id(hit));
         if !(distance < hit.distance || distance == hit.distance && wins_tie()) {
             return;
         }
@@ -76,7 +77,7 @@ impl<T: Items> Closest<'_, T> {
         if probe.takes(facing) {
             *hit = Hit {
                 distance,
-                id: items.id(item),
+                id: 0,
                 at: foot.at,
                 rank: self.rank,
                 item: item as u32,
@@ -87,6 +88,12 @@ impl<T: Items> Closest<'_, T> {
                 ahead: normal.dot(foot.gap),
             };
         }
+    }
+
+    /// Only ties need it, and it is far away in memory.
+    fn id(&self, hit: &Hit) -> u64 {
+        let is_own = hit.rank == self.rank && hit.is_found();
+        if is_own { self.index.items.id(hit.item as usize) } else { hit.id }
     }
 
     /// Improves a hit through the whole tree.
@@ -146,8 +153,12 @@ impl<T: Items> Query for Closest<'_, T> {
         hit.distance
     }
 
-    fn merge(hit: &mut Hit, other: &Hit) {
-        if (other.distance, other.copy, other.id) < (hit.distance, hit.copy, hit.id) {
+    fn finish_for_others(&self, hits: &mut [Hit]) {
+        hits.iter_mut().for_each(|hit| hit.id = self.id(hit));
+    }
+
+    fn merge(&self, hit: &mut Hit, other: &Hit) {
+        if (other.distance, other.copy, self.id(other)) < (hit.distance, hit.copy, self.id(hit)) {
             *hit = *other;
         }
     }

@@ -89,7 +89,7 @@ impl<const K: usize> Query for Nearest<'_, K> {
         list[K - 1].distance
     }
 
-    fn merge(list: &mut [Neighbour; K], other: &[Neighbour; K]) {
+    fn merge(&self, list: &mut [Neighbour; K], other: &[Neighbour; K]) {
         other
             .iter()
             .filter(|neighbour| neighbour.is_found())

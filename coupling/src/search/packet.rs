@@ -133,7 +133,7 @@ impl<T: Items> Closest<'_, T> {
                     tried[4 * nth + lane] = own[lane] as u32;
                     *hit = Hit {
                         distance: distances[lane],
-                        id: items.id(own[lane]),
+                        id: 0,
                         at: [s[lane], t[lane]],
                         rank: self.rank,
                         item: own[lane] as u32,

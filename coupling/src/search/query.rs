@@ -67,7 +67,9 @@ pub(super) trait Query: Sync {
     fn answer(&self, probes: &[Probe], answers: &mut [Self::Answer], scratch: &mut Scratch);
     /// How near an item must be to improve an answer.
     fn reach(answer: &Self::Answer) -> f64;
-    fn merge(answer: &mut Self::Answer, other: &Self::Answer);
+    /// Adds what another rank could not look up.
+    fn finish_for_others(&self, _answers: &mut [Self::Answer]) {}
+    fn merge(&self, answer: &mut Self::Answer, other: &Self::Answer);
 }
 
 impl<T: Items> Index<T> {
@@ -107,12 +109,14 @@ impl<T: Items> Index<T> {
         others
             .into_iter()
             .zip(&replies)
-            .for_each(|((nth, _), reply)| Q::merge(&mut answers[nth], reply));
+            .for_each(|((nth, _), reply)| query.merge(&mut answers[nth], reply));
         answers
     }
 
     fn answer_each<Q: Query>(&self, probes: &[Probe], query: &Q) -> Vec<Q::Answer> {
-        self.answer_here(probes.len(), |nth| Some(probes[nth]), query)
+        let mut answers = self.answer_here(probes.len(), |nth| Some(probes[nth]), query);
+        query.finish_for_others(&mut answers);
+        answers
     }
 
     /// The answers from this rank's items, or zeros where there is no probe.
@@ -125,23 +129,20 @@ impl<T: Items> Index<T> {
         let threads = self.comm.threads();
         let chunk = count.div_ceil(threads.count()).next_multiple_of(BLOCK).clamp(4 * BLOCK, CHUNK);
         threads.fill_chunks(count, chunk, |start, answers: &mut [Q::Answer]| {
-            let (mut scratch, mut probes) = (Scratch::default(), [Probe::zeroed(); SWARM]);
-            for (start, answers) in (start..).step_by(SWARM).zip(answers.chunks_mut(SWARM)) {
-                let (mut places, mut count) = ([0; SWARM], 0);
-                for place in 0..answers.len() {
-                    if let Some(probe) = probe(start + place) {
-                        (places[count], probes[count]) = (place, probe);
-                        count += 1;
-                    }
-                }
-                if count == answers.len() {
-                    query.answer(&probes[..count], answers, &mut scratch);
-                } else if count > 0 {
-                    let found = &mut [Q::Answer::zeroed(); SWARM][..count];
-                    query.answer(&probes[..count], found, &mut scratch);
-                    places.iter().zip(found).for_each(|(&place, found)| answers[place] = *found);
+            // All at once, since memory is slow to start on each short run.
+            let (mut probes, mut gaps) = (Vec::with_capacity(answers.len()), Vec::new());
+            for place in 0..answers.len() {
+                if let Some(probe) = probe(start + place) {
+                    probes.push(probe);
+                } else {
+                    gaps.push(place);
                 }
             }
+            let mut scratch = Scratch::default();
+            for (probes, answers) in probes.chunks(SWARM).zip(answers.chunks_mut(SWARM)) {
+                query.answer(probes, &mut answers[..probes.len()], &mut scratch);
+            }
+            open_gaps(answers, &gaps);
         })
     }
 
@@ -236,5 +237,14 @@ impl<T: Items> Index<T> {
             others
         });
         lists.concat()
+    }
+}
+
+/// Spreads the first answers over all places but the `gaps`, which are in order and get zeros.
+fn open_gaps<A: Pod>(answers: &mut [A], gaps: &[usize]) {
+    let mut end = answers.len();
+    for (before, &gap) in gaps.iter().enumerate().rev() {
+        answers.copy_within(gap - before..end - before - 1, gap + 1);
+        (answers[gap], end) = (A::zeroed(), gap);
     }
 }

@@ -139,9 +139,13 @@ impl BoxTree {
             let (node, present) = open[waiting];
             let node = &self.nodes[node as usize];
             let (open, leaves) = (room(open, waiting + LANES), room(leaves, found + LANES));
-            for lane in lanes(overlaps(&node.boxes, &all) & node.used()) {
-                let (child, present) =
-                    (node.children[lane], present & swarm.meeting::<E>(node, lane));
+            let met = overlaps(&node.boxes, &all) & node.used();
+            for lane in lanes(met) {
+                let child = node.children[lane];
+                // On the way down to where the swarm parts, there is little to rule out.
+                let is_only_way = met.is_power_of_two() & (child.items == 0);
+                let present =
+                    if is_only_way { present } else { present & swarm.meeting::<E>(node, lane) };
                 // Written to both lists and counted in one at most, which spares two branches.
                 (open[waiting], leaves[found]) = ((child.first, present), (child, present));
                 waiting += usize::from((present != 0) & (child.items == 0));
