@@ -108,6 +108,19 @@ impl Mesh {
         Self { shapes: roomy(cells), ends: roomy(cells), connectivity: roomy(listed), ..self }
     }
 
+    /// Replaces the nodes' coordinates.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_points(self, points: Vec<[f64; 3]>) -> Self {
+        Self { points, ..self }
+    }
+
+    /// Each cell's nodes in turn.
+    #[doc(hidden)]
+    pub fn listed_nodes_mut(&mut self) -> &mut [u32] {
+        &mut self.connectivity
+    }
+
     /// Adds cells of a solver's own type. `nodes` is as for [`with_cells`](Self::with_cells).
     #[must_use]
     pub fn with_custom_cells(mut self, element_type: &ElementType, nodes: &[u32]) -> Self {

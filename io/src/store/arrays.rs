@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use faying_cluster::{Comm, Error, ErrorKind, Result, roomy, zeroed};
+use faying_cluster::{Comm, Error, ErrorKind, Result, zeroed};
 
 use super::system::start_flushing;
 use crate::cgns::tree::{Array, Draft, Editor, Number, WINDOW, reserve};
@@ -121,20 +121,18 @@ impl Output {
 /// These rows of a table that has an array for each column.
 pub(super) fn read_columns(columns: &[Array], rows: std::ops::Range<u64>) -> Result<Vec<f64>> {
     let width = columns.len();
-    let count = (rows.end - rows.start) as usize * width;
+    let mut table = zeroed((rows.end - rows.start) as usize * width);
     if let [column] = columns {
-        let mut table = zeroed(count);
         return column.read_into(rows.start, &mut table).map(|()| table);
     }
-    let (mut table, mut window) = (roomy(count), Vec::new());
-    for first in rows.clone().step_by(WINDOW as usize) {
-        let start = table.len();
-        window.resize(WINDOW.min(rows.end - first) as usize, 0.0);
-        table.resize(start + window.len() * width, 0.0);
+    let mut window = vec![0.0; WINDOW.min(rows.end - rows.start) as usize];
+    for (part, first) in
+        table.chunks_mut(WINDOW as usize * width).zip(rows.step_by(WINDOW as usize))
+    {
+        let window = &mut window[..part.len() / width];
         for (index, column) in columns.iter().enumerate() {
-            column.read_into(first, &mut window)?;
-            let part = table[start..].chunks_exact_mut(width);
-            part.zip(&window).for_each(|(row, &value)| row[index] = value);
+            column.read_into(first, window)?;
+            part.chunks_exact_mut(width).zip(&*window).for_each(|(row, &value)| row[index] = value);
         }
     }
     Ok(table)

@@ -3,36 +3,72 @@
 
 use std::ops::Range;
 
-use faying_cluster::{Comm, Result};
+use faying_cluster::{Comm, Error, Result};
 
-use super::cell_share::CellShare;
 use super::fields::Route;
-use super::zone::Zone;
-use crate::cgns::tree::{Kind, Number};
+use crate::cgns::tree::Number;
 
-pub(super) enum Held {
-    /// No rank's rows have a gap.
-    Run(Range<u64>),
-    Listed {
-        rows: Vec<u64>,
-        /// The first row of the even share, and the index in `rows` of each that is held.
-        first: u64,
-        indices: Vec<u32>,
-    },
+/// Gives nodes indices for the time being, so that the cells are read only once: a row's place in
+/// the even share, or else a new index beyond that.
+pub(super) struct Listing {
+    share: Range<u64>,
+    /// For each row of the share, and then for all other rows. Empty on a single rank.
+    is_listed: Vec<bool>,
+    /// The rows outside the share, by their indices.
+    others: Vec<u64>,
 }
 
-impl Held {
-    /// Collective.
-    pub fn new(zone: &Zone, cells: &CellShare) -> Result<Self> {
-        let (comm, total) = (zone.comm, zone.entry.nodes.count);
+impl Listing {
+    pub fn new(comm: &Comm, total: u64) -> Self {
         let share = comm.share(total);
-        if comm.size() == 1 {
-            return Ok(Self::Run(share));
+        let flags = if comm.size() == 1 { 0 } else { (share.end - share.start) as usize + 1 };
+        Self { share, is_listed: vec![false; flags], others: Vec::new() }
+    }
+
+    fn count(&self) -> u64 {
+        self.share.end - self.share.start
+    }
+
+    /// Sets `indices` to those of nodes that are numbered as in the file.
+    pub fn add<T: Number + Into<i64>>(&mut self, nodes: &[T], indices: &mut Vec<u32>) {
+        let (first, count) = (self.share.start, self.count());
+        let rows = nodes.iter().map(|&node| node.into() as u64 - 1);
+        indices.clear();
+        if self.is_listed.is_empty() {
+            return indices.extend(rows.map(|row| row as u32));
         }
-        let (mut is_held, mut rows) = comm.agree(match Kind::index_for(total) {
-            Kind::I4 => listed::<i32>(zone, cells, &share),
-            _ => listed::<i64>(zone, cells, &share),
-        })?;
+        let is_listed = self.is_listed.as_mut_slice();
+        indices.extend(rows.clone().map(|row| {
+            let index = row.wrapping_sub(first).min(count) as usize;
+            is_listed[index] = true;
+            index as u32
+        }));
+        if std::mem::take(&mut is_listed[count as usize]) {
+            for (index, row) in indices.iter_mut().zip(rows) {
+                if !self.share.contains(&row) {
+                    *index = (count + self.others.len() as u64) as u32;
+                    self.others.push(row);
+                }
+            }
+        }
+    }
+
+    /// Whether every index had room.
+    pub fn check(&self) -> Result<()> {
+        u32::try_from(self.count() + self.others.len() as u64)
+            .map(drop)
+            .map_err(|_| Error::invalid("one rank's share has 2^32 nodes or more: use more ranks"))
+    }
+
+    /// Gives `indices` their lasting values, and tells how the nodes get here. Collective.
+    pub fn settle(self, comm: &Comm, total: u64, indices: &mut [u32]) -> Route {
+        let Self { share, is_listed: mut is_held, others } = self;
+        if is_held.pop().is_none() {
+            return Route::direct(comm, share);
+        }
+        let mut rows = others.clone();
+        rows.sort_unstable();
+        rows.dedup();
         // A row that no other rank lists is held here, listed or not.
         let asked = comm.deliver(rows.iter().map(|&row| (comm.holder(row, total), row)));
         let places = asked.into_iter().map(|row| (row - share.start) as usize);
@@ -50,60 +86,39 @@ impl Held {
         let run = first.unwrap_or(0)..last.map_or(0, |last| last + 1);
         let count = rows.len() + is_held.iter().filter(|&&is_held| is_held).count() + above.len();
         if !comm.any(run.end - run.start != count as u64) {
-            return Ok(Self::Run(run));
+            let others: Vec<_> = others.iter().map(|row| (row - run.start) as u32).collect();
+            shift(
+                indices,
+                is_held.len() as u32,
+                share.start.wrapping_sub(run.start) as u32,
+                &others,
+            );
+            return Route::direct(comm, run);
         }
-        let mut indices = vec![0; is_held.len()];
+
+        let mut lasting = vec![0; is_held.len()];
         for row in own() {
-            indices[(row - share.start) as usize] = rows.len() as u32;
+            lasting[(row - share.start) as usize] = rows.len() as u32;
             rows.push(row);
         }
         rows.extend(above);
-        Ok(Self::Listed { rows, first: share.start, indices })
-    }
-
-    /// Collective.
-    pub fn route(&self, comm: &Comm, total: u64) -> Route {
-        match self {
-            Self::Run(run) => Route::direct(comm, run.clone()),
-            Self::Listed { rows, .. } => Route::fetching(comm, total, rows),
-        }
-    }
-
-    /// Sets `found` to the indices here of nodes that are numbered as in the file.
-    pub fn set_indices<T: Number + Into<i64>>(&self, nodes: &[T], found: &mut Vec<u32>) {
-        let listed = nodes.iter().map(|&node| node.into() as u64 - 1);
-        found.clear();
-        match self {
-            &Self::Run(Range { start, .. }) => {
-                found.extend(listed.map(|row| row.wrapping_sub(start) as u32))
-            }
-            Self::Listed { rows, first, indices } => found.extend(listed.map(|row| {
-                let near = indices.get(row.wrapping_sub(*first) as usize).copied();
-                near.unwrap_or_else(|| rows.partition_point(|&other| other < row) as u32)
-            })),
-        }
+        lasting.extend(others.iter().map(|row| rows.partition_point(|other| other < row) as u32));
+        indices.iter_mut().for_each(|index| *index = lasting[*index as usize]);
+        Route::fetching(comm, total, &rows)
     }
 }
 
-/// Whether this rank's cells list each row of `share`, and the other rows that they list, in order.
-fn listed<T: Number + PartialOrd + Into<i64>>(
-    zone: &Zone,
-    cells: &CellShare,
-    share: &Range<u64>,
-) -> Result<(Vec<bool>, Vec<u64>)> {
-    let (first, count) = (share.start, share.end - share.start);
-    let (mut is_listed, mut others) = (vec![false; count as usize + 1], Vec::new());
-    cells.visit::<T>(zone.root, zone.entry, |_, nodes| {
-        let (is_listed, rows) =
-            (is_listed.as_mut_slice(), nodes.iter().map(|&node| node.into() as u64 - 1));
-        // One more flag stands for all other rows, which spares a branch.
-        rows.clone().for_each(|row| is_listed[row.wrapping_sub(first).min(count) as usize] = true);
-        if std::mem::take(&mut is_listed[count as usize]) {
-            others.extend(rows.filter(|row| !share.contains(row)));
+/// Moves the indices below `count` by `offset`, and looks the rest up in `others`.
+fn shift(indices: &mut [u32], count: u32, offset: u32, others: &[u32]) {
+    // Most blocks have no others, and go through vector instructions.
+    for block in indices.chunks_mut(256) {
+        if block.iter().fold(true, |all, &index| all & (index < count)) {
+            block.iter_mut().for_each(|index| *index = index.wrapping_add(offset));
+            continue;
         }
-    })?;
-    is_listed.pop();
-    others.sort_unstable();
-    others.dedup();
-    Ok((is_listed, others))
+        for index in block {
+            let other = index.checked_sub(count).map(|nth| others[nth as usize]);
+            *index = other.unwrap_or(index.wrapping_add(offset));
+        }
+    }
 }

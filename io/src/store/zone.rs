@@ -6,7 +6,7 @@ use faying_geometry::Unit;
 
 use super::cell_share::CellShare;
 use super::fields::{Route, Routes};
-use super::held::Held;
+use super::held::Listing;
 use super::manifest::{Items, MeshEntry};
 use super::mesh::{ORIGIN_WIDTH, grid_paths, own_path};
 
@@ -31,21 +31,18 @@ impl Zone<'_> {
             comm.agree(first_axis.and_then(|axis| axis.sized(entry.nodes.count)))?;
         }
         let share = CellShare::new(comm, self.root, entry)?;
-        let held = Held::new(self, &share)?;
-        let nodes = held.route(comm, entry.nodes.count);
+        let mut listing = Listing::new(comm, entry.nodes.count);
+        let mut mesh = comm.agree(match Kind::index_for(entry.nodes.count) {
+            Kind::I4 => self.cells::<i32>(&share, &mut listing),
+            _ => self.cells::<i64>(&share, &mut listing),
+        })?;
+        let nodes = listing.settle(comm, entry.nodes.count, mesh.listed_nodes_mut());
         let cells = Route::direct(comm, share.cells.clone());
         let points = nodes.table(comm, grid, &grid_paths(entry), entry.nodes.count)?;
         let points: Vec<[f64; 3]> = bytemuck::try_cast_vec(points)
             .unwrap_or_else(|(_, all)| bytemuck::pod_collect_to_vec(&all));
-        let mut mesh = entry
-            .own_types
-            .iter()
-            .fold(Mesh::new(points), |mesh, own| mesh.with_custom_cells(own, &[]));
-        mesh = comm.agree(match Kind::index_for(entry.nodes.count) {
-            Kind::I4 => self.with_cells::<i32>(mesh, &share, &held),
-            _ => self.with_cells::<i64>(mesh, &share, &held),
-        })?;
         mesh = mesh
+            .with_points(points)
             .with_node_ids(self.ids("Node", entry.nodes, &nodes)?)
             .with_cell_ids(self.ids("Cell", entry.cells, &cells)?)
             .with_node_origins(self.origins("Node", entry.nodes, &nodes)?)
@@ -66,18 +63,20 @@ impl Zone<'_> {
         Ok((surface, Routes([nodes, cells, Route::direct(comm, share.data_points)])))
     }
 
-    fn with_cells<T: Number + PartialOrd + Into<i64>>(
+    /// A mesh that has no points yet. This alone is not collective.
+    fn cells<T: Number + PartialOrd + Into<i64>>(
         &self,
-        mesh: Mesh,
         share: &CellShare,
-        held: &Held,
+        listing: &mut Listing,
     ) -> Result<Mesh> {
+        let types = self.entry.own_types.iter();
+        let mesh = types.fold(Mesh::default(), |mesh, own| mesh.with_custom_cells(own, &[]));
         let (mut mesh, mut indices) = (Some(mesh.with_room(share.counts())), Vec::new());
         share.visit::<T>(self.root, self.entry, |shape, nodes| {
-            held.set_indices(nodes, &mut indices);
+            listing.add(nodes, &mut indices);
             mesh = mesh.take().map(|mesh| mesh.with_cells(shape, &indices));
         })?;
-        Ok(mesh.unwrap_or_default())
+        listing.check().map(|()| mesh.unwrap_or_default())
     }
 
     /// This rank's rows of an array of the zone's own node, which has `total` rows of `width`.
