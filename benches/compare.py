@@ -16,8 +16,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import variants
-
 HERE = Path(__file__).resolve().parent
 TARGET = Path(sys.argv[1]).resolve()
 CASES = TARGET / "bench-cases"
@@ -70,7 +68,8 @@ def printed(*command: str | Path) -> str:
 @cache
 def case(name: str) -> Path:
     if not (CASES / name / "target.vtk").exists():
-        variants.write(name, CASES / name)
+        # In its own process, since a child's peak memory starts from its parent's.
+        printed(sys.executable, HERE / "variants.py", name, CASES / name)
     return CASES / name
 
 

@@ -1,5 +1,9 @@
-"""The mesh pairs of the benchmarks: those of cases.py, and harder forms of them."""
+"""The mesh pairs of the benchmarks: those of cases.py, and harder forms of them.
 
+variants.py NAME FOLDER
+"""
+
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -56,3 +60,7 @@ def write(name: str, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for end, mesh in zip(("source", "target"), PAIRS[name](np.random.default_rng(1)), strict=True):
         meshio.vtk.write(folder / f"{end}.vtk", mesh, fmt_version="4.2", binary=True)
+
+
+if __name__ == "__main__":
+    write(sys.argv[1], Path(sys.argv[2]))
