@@ -12,6 +12,7 @@ mod launch;
 mod memory;
 mod numbering;
 mod plan;
+mod relay;
 mod route;
 mod sharing;
 mod tally;

@@ -17,6 +17,8 @@ pub struct Plan {
     sends: Vec<Departure>,
     /// The ranks that items come from, and how many.
     receives: Vec<(usize, usize)>,
+    /// Whether any rank wants a little from each of many.
+    is_scattered: bool,
 }
 
 /// A rank that wants items, and the items' indices here.
@@ -61,7 +63,8 @@ impl Plan {
     /// joined in the order of `wanted`. Collective.
     pub fn fetching(comm: &Comm, wanted: Mail<u32>) -> Self {
         let receives = wanted.iter().map(Vec::len).enumerate().filter(|&(_, n)| n > 0).collect();
-        let asked = comm.route(wanted).into_iter().enumerate();
+        let (asked, is_scattered) = comm.route_noting_relays(wanted);
+        let asked = asked.into_iter().enumerate();
         let send = |(rank, items): (usize, Vec<u32>)| Departure {
             rank,
             is_run: items.is_sorted_by(|a, b| a + 1 == *b),
@@ -72,6 +75,7 @@ impl Plan {
             tag: comm.wire().map_or(0, |wire| wire.plan_tag()),
             sends: asked.filter(|(_, items)| !items.is_empty()).map(send).collect(),
             receives,
+            is_scattered,
         }
     }
 
@@ -206,8 +210,17 @@ impl Plan {
         &mut flight.incoming
     }
 
-    /// Runs the whole exchange once, with buffers of its own.
+    /// Runs the whole exchange once, with buffers of its own. Collective, since other ranks may
+    /// relay it.
     pub fn fetch<T: Pod>(&self, values: &[T], width: usize) -> Vec<T> {
+        if self.is_scattered {
+            let mut outgoing = self.comm.mail();
+            for (rank, items) in self.departures() {
+                outgoing[rank] = vec![T::zeroed(); items.len() * width];
+                gather(values, width, items, &mut outgoing[rank]);
+            }
+            return self.comm.route(outgoing).concat();
+        }
         let mut flight = Flight::default();
         self.start(values, width, &mut flight);
         self.finish(&mut flight);

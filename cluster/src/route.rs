@@ -16,11 +16,33 @@ impl Comm {
 
     /// Delivers each list to its rank, and returns what came from each rank.
     ///
-    /// Only lists that hold something cost a message (the NBX scheme of Hoefler, Siebert and
-    /// Lumsdaine). A rank's own list is moved, not copied.
-    pub fn route<T: Pod>(&self, mut outgoing: Mail<T>) -> Mail<T> {
+    /// Only lists that hold something cost a message, and many short ones share a few. A rank's
+    /// own list is moved, not copied.
+    pub fn route<T: Pod>(&self, outgoing: Mail<T>) -> Mail<T> {
+        self.route_noting_relays(outgoing).0
+    }
+
+    /// The same, and whether any rank's lists were so many and short that they were relayed.
+    pub(crate) fn route_noting_relays<T: Pod>(&self, mut outgoing: Mail<T>) -> (Mail<T>, bool) {
         assert_eq!(outgoing.len(), self.size());
-        let Some(wire) = self.wire() else { return outgoing };
+        let own = std::mem::take(&mut outgoing[self.rank()]);
+        let bundle = self.bundle_short(&mut outgoing);
+        outgoing[self.rank()] = own;
+        let (mut incoming, relays) = self.route_directly(outgoing, !bundle.is_empty());
+        if relays {
+            self.relay(bundle, &mut incoming);
+        }
+        (incoming, relays)
+    }
+
+    /// The NBX scheme of Hoefler, Siebert and Lumsdaine. Its barrier also tells whether any rank
+    /// raises `flag`.
+    pub(crate) fn route_directly<T: Pod>(
+        &self,
+        mut outgoing: Mail<T>,
+        flag: bool,
+    ) -> (Mail<T>, bool) {
+        let Some(wire) = self.wire() else { return (outgoing, flag) };
         let mut incoming = self.mail();
         incoming[self.rank()] = std::mem::take(&mut outgoing[self.rank()]);
 
@@ -39,9 +61,11 @@ impl Comm {
         };
         receive_until_done(&mut requests);
         // Once all ranks are in the barrier, every message has been taken.
-        wire.start_barrier(&mut requests);
+        let (own, mut all) = (i64::from(flag), 0);
+        // SAFETY: both numbers are left alone until it is done.
+        unsafe { wire.start_sum(&raw const own, &raw mut all, &mut requests) };
         receive_until_done(&mut requests);
-        incoming
+        (incoming, all > 0)
     }
 
     /// Delivers each item to the rank that comes with it. Items arrive in the order of their

@@ -104,29 +104,34 @@ impl Sharing {
         }))
     }
 
-    /// Gives each copy the `width` values of its original. Neighbours only.
+    /// Gives each copy the `width` values of its original. Collective.
     pub fn spread<T: Pod>(&self, values: &mut [T], width: usize) {
-        self.spread_using(values, width, &mut Flight::default());
+        let arrived = self.plan.fetch(values, width);
+        self.set_copies(values, width, &arrived);
     }
 
-    /// As [`spread`](Self::spread), with the caller's buffers.
+    /// As [`spread`](Self::spread), between neighbours only, and with the caller's buffers.
     pub fn spread_using<T: Pod>(&self, values: &mut [T], width: usize, flight: &mut Flight<T>) {
         self.plan.start(values, width, flight);
-        let arrived = self.plan.finish(flight);
+        self.set_copies(values, width, self.plan.finish(flight));
+    }
+
+    fn set_copies<T: Pod>(&self, values: &mut [T], width: usize, arrived: &[T]) {
         for (twin, original) in self.copies.iter().zip(arrived.chunks_exact(width.max(1))) {
             values[twin.copy as usize * width..][..width].copy_from_slice(original);
         }
     }
 
     /// Folds the values of all copies into their original's with `merge`, in the order of the
-    /// ranks, and gives the result to the copies. Neighbours only.
+    /// ranks, and gives the result to the copies. Collective.
     pub fn combine<T: Pod>(&self, values: &mut [T], width: usize, merge: impl Fn(&mut T, T)) {
-        let mut flight = Flight::default();
-        self.fold_using(values, width, merge, &mut flight);
-        self.spread_using(values, width, &mut flight);
+        let arrived = self.return_plan.fetch(values, width);
+        self.fold(values, width, merge, &arrived);
+        self.spread(values, width);
     }
 
-    /// The first half of [`combine`](Self::combine), with the caller's buffers.
+    /// The first half of [`combine`](Self::combine), between neighbours only, and with the
+    /// caller's buffers.
     pub fn fold_using<T: Pod>(
         &self,
         values: &mut [T],
@@ -135,7 +140,17 @@ impl Sharing {
         flight: &mut Flight<T>,
     ) {
         self.return_plan.start(values, width, flight);
-        let arrived = self.return_plan.finish(flight).chunks_exact(width.max(1));
+        self.fold(values, width, merge, self.return_plan.finish(flight));
+    }
+
+    fn fold<T: Pod>(
+        &self,
+        values: &mut [T],
+        width: usize,
+        merge: impl Fn(&mut T, T),
+        arrived: &[T],
+    ) {
+        let arrived = arrived.chunks_exact(width.max(1));
         let originals = self.plan.departures().flat_map(|(_, originals)| originals);
         for (&original, theirs) in originals.zip(arrived) {
             let own = &mut values[original as usize * width..][..width];

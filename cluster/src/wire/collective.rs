@@ -38,6 +38,21 @@ impl Wire {
         requests.0.push(unsafe { output(|request| ffi::MPI_Ibarrier(self.raw, request)) });
     }
 
+    /// Starts a sum, which no rank finishes before all have started.
+    ///
+    /// # Safety
+    /// Both numbers must stay in place, untouched, until `requests` are done.
+    pub unsafe fn start_sum(&self, own: *const i64, sum: *mut i64, requests: &mut Requests) {
+        self.tally.message(size_of::<i64>());
+        // SAFETY: the caller keeps the numbers, and MPI sets the request.
+        requests.0.push(unsafe {
+            let (kind, op) = (ffi::RSMPI_INT64_T, ffi::RSMPI_SUM);
+            output(|request| {
+                ffi::MPI_Iallreduce(own.cast(), sum.cast(), 1, kind, op, self.raw, request)
+            })
+        });
+    }
+
     pub fn broadcast(&self, root: usize, bytes: &mut [u8]) {
         for piece in bytes.chunks_mut(LONGEST_MESSAGE) {
             let (buffer, length) = (piece.as_mut_ptr().cast(), count(piece.len()));

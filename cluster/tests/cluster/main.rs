@@ -21,6 +21,34 @@ fn routing_delivers_every_list_in_order() {
 }
 
 #[test]
+fn many_short_lists_share_few_messages() {
+    // Empty, short and long ones. Ranks with few of them still pass on the others'.
+    let list = |from: usize, to: usize| -> Vec<[u8; 3]> {
+        let luck = scramble((from * 100 + to) as u64);
+        let length = if to == (from + 1) % 30 { 5000 } else { luck % 40 };
+        let count = if from.is_multiple_of(7) && to > 4 { 0 } else { length };
+        (0..count).map(|item| [from as u8, to as u8, (item ^ luck) as u8]).collect()
+    };
+    on_ranks(&[30], |comm, _| {
+        comm.take_tally();
+        let got = comm.route((0..comm.size()).map(|to| list(comm.rank(), to)).collect());
+        let [messages, ..] = comm.take_tally();
+        assert!(got == Vec::from_iter((0..comm.size()).map(|from| list(from, comm.rank()))));
+        assert!(messages <= 18, "{messages} messages");
+
+        // Each rank shares one item with each other rank.
+        let id = |other: usize| (100 * other.min(comm.rank()) + other.max(comm.rank())) as u64;
+        let sharing = Sharing::new(comm, &Vec::from_iter((0..comm.size()).map(id)));
+        let mut sums = vec![[comm.rank(), 1]; comm.size()];
+        sharing.combine(sums.as_flattened_mut(), 2, |own, theirs| *own += theirs);
+        for (other, sum) in sums.into_iter().enumerate() {
+            let is_shared = usize::from(other != comm.rank());
+            assert_eq!(sum, [comm.rank() + is_shared * other, 1 + is_shared]);
+        }
+    });
+}
+
+#[test]
 fn a_plan_fetches_from_others_and_from_itself() {
     on_ranks(&[1, 3], |comm, _| {
         let values: Vec<_> = (0..8).map(|place| 100 * comm.rank() + place).collect();

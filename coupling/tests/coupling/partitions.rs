@@ -70,6 +70,18 @@ fn on_curved_sheets() {
 }
 
 #[test]
+fn on_so_many_ranks_that_lists_are_relayed() {
+    same_on_ranks(&[1, 28], |comm, _| {
+        let source = Whole::grid(Shape::Triangle, [40, 41], 0.2, wavy).cut(comm, Cut::Scattered);
+        let target = Whole::grid(Shape::Quad, [45, 38], 0.2, wavy).cut(comm, Cut::Scattered);
+        let given = field(&source, Location::Nodes, |p| [smooth(p)]);
+        [Method::Interpolate, Method::Conserve].map(|method| {
+            gathered(&target, &handle(&source, &target, method).apply(&given).unwrap())
+        })
+    });
+}
+
+#[test]
 fn on_meshes_large_enough_for_threads() {
     same_on_ranks(&[1, 2], |comm, _| {
         let (source, target) = (
