@@ -221,9 +221,10 @@ impl<'a> Search<'a> {
                 let offset = if is_still { point - centre } else { back * (point - centre) };
                 let distance = if is_round { offset } else { region.warped(offset) }.length();
                 let faces = normal.dot(own_normal) >= OTHER_SKIN || id == region.kept;
-                if coarse(distance) <= limit && faces {
-                    found.push(Member { offset, distance, id, home, copy, region: 0 });
-                }
+                // Added and then taken back, which spares a branch.
+                let kept = found.len() + usize::from((coarse(distance) <= limit) & faces);
+                found.push(Member { offset, distance, id, home, copy, region: 0 });
+                found.truncate(kept);
             });
         });
     }
@@ -236,7 +237,9 @@ impl<'a> Search<'a> {
         order.sort_unstable();
         let mut members = Vec::with_capacity(region.count as usize);
         for tied in order.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-            tied.sort_unstable_by_key(|&word| (member(word).copy, member(word).id));
+            if tied.len() > 1 {
+                tied.sort_unstable_by_key(|&word| (member(word).copy, member(word).id));
+            }
             for next in tied.iter().map(|&word| member(word)) {
                 if region.is_filled_by(&members) {
                     return members;

@@ -72,25 +72,27 @@ pub(super) struct Basis<const N: usize> {
 }
 
 impl<const N: usize> Basis<N> {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self { columns: [[0.0; POINTS]; N], lengths: [0.0; N], taken: [[0.0; N]; N], count: 0 }
-    }
+    pub const NONE: Self =
+        Self { columns: [[0.0; POINTS]; N], lengths: [0.0; N], taken: [[0.0; N]; N], count: 0 };
 
-    /// Adds a function. If no more than `least` of its length is new, its column is zero.
+    /// Of the first `count` functions. If no more than `least` of one's length is new, its column
+    /// is zero.
     #[inline(always)]
-    pub fn push<V: Four>(&mut self, mut column: Column, least: f64) {
-        let nth = self.count;
-        for (earlier, taken) in self.columns[..nth].iter().zip(&mut self.taken[nth]) {
-            *taken = dot::<V>(earlier, &column);
-            add::<V>(&mut column, -*taken, earlier);
+    pub fn of<V: Four>(functions: [Column; N], count: usize, least: [f64; N]) -> Self {
+        let mut basis = Self { columns: functions, count, ..Self::NONE };
+        for (nth, &least) in least[..count].iter().enumerate() {
+            let (column, later) = basis.columns[nth..count].split_first_mut().expect("it is one");
+            let length = dot::<V>(column, column).sqrt();
+            let inverse = if length > least { length.recip() } else { 0.0 };
+            *column = filled(|row| inverse * column[row]);
+            basis.lengths[nth] = if length > least { length } else { 0.0 };
+            // From all later ones at once, which need not wait for each other.
+            for (other, taken) in later.iter_mut().zip(&mut basis.taken[nth + 1..]) {
+                taken[nth] = dot::<V>(column, other);
+                add::<V>(other, -taken[nth], column);
+            }
         }
-        let length = dot::<V>(&column, &column).sqrt();
-        if length > least {
-            let inverse = length.recip();
-            (self.columns[nth], self.lengths[nth]) = (filled(|row| inverse * column[row]), length);
-        }
-        self.count += 1;
+        basis
     }
 
     /// From the functions' values at some point: what is left of each there once the earlier ones

@@ -51,13 +51,9 @@ impl Frame {
             (ones[nth], [u[nth], v[nth], w[nth]]) = (1.0, (axes * (*point - origin)).to_array());
         }
         let (root, rounding) = ((count as f64).sqrt(), rounding / radius + 1e-14);
-        let mut linear = Basis::new();
-        linear.push::<V>(ones, 0.0);
-        for column in coordinates {
-            linear.push::<V>(column, rounding * root);
-        }
+        let ([u, v, w], least) = (coordinates, rounding * root);
+        let linear = Basis::of::<V>([ones, u, v, w], 4, [0.0, least, least, least]);
 
-        let [u, v, w] = coordinates;
         let is_thin =
             |axis: usize| (f64::MIN_POSITIVE..THIN * root).contains(&linear.lengths[axis + 1]);
         let (mut curve, mut surface) = (None, None);
@@ -120,12 +116,11 @@ pub(super) fn longest(vectors: impl Iterator<Item = DVec3>) -> DVec3 {
 /// Fits the last function by those before it, leaving out any that the points barely tell apart.
 #[inline(always)]
 fn parabola<V: Four, const N: usize>(functions: [Column; N]) -> Basis<N> {
-    let mut basis = Basis::new();
-    for (nth, function) in functions.into_iter().enumerate() {
-        let least = if nth + 1 < N { 0.02 * dot::<V>(&function, &function).sqrt() } else { 0.0 };
-        basis.push::<V>(function, least);
+    let mut least = [0.0; N];
+    for (least, function) in least[..N - 1].iter_mut().zip(&functions) {
+        *least = 0.02 * dot::<V>(function, function).sqrt();
     }
-    basis
+    Basis::of::<V>(functions, N, least)
 }
 
 /// How far a spot is from a parabola, and the root of the points' summed squared distances.

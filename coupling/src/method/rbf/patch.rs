@@ -98,7 +98,7 @@ impl Kernel {
 impl System {
     fn blank() -> Self {
         let kernel = Kernel { points: [[0.0; POINTS]; 3], scales: [0.0; 3] };
-        Self { axes: 0, level: 0, kernel, factors: Cholesky::NONE, constraints: Basis::new() }
+        Self { axes: 0, level: 0, kernel, factors: Cholesky::NONE, constraints: Basis::NONE }
     }
 
     #[inline(always)]
@@ -120,10 +120,8 @@ impl System {
         );
         let mut functions = frame.linear.columns;
         self.factors.forward::<V>(&mut functions[..=axes]);
-        (self.axes, self.level, self.constraints) = (axes, level, Basis::new());
-        for &function in &functions[..=axes] {
-            self.constraints.push::<V>(function, 0.0);
-        }
+        (self.axes, self.level) = (axes, level);
+        self.constraints = Basis::of::<V>(functions, axes + 1, [0.0; 4]);
     }
 
     /// It solves for the change from the first point's value, so that it is exact at that point.
