@@ -117,6 +117,12 @@ impl Mesh {
 
     /// Each cell's nodes in turn.
     #[doc(hidden)]
+    pub fn listed_nodes(&self) -> &[u32] {
+        &self.connectivity
+    }
+
+    /// The same, to be numbered anew.
+    #[doc(hidden)]
     pub fn listed_nodes_mut(&mut self) -> &mut [u32] {
         &mut self.connectivity
     }
@@ -203,12 +209,20 @@ impl Mesh {
         self.shapes.len()
     }
 
+    /// Each cell's shape.
+    #[doc(hidden)]
+    pub fn shapes(&self) -> &[Shape] {
+        &self.shapes
+    }
+
     /// Each cell's shape and nodes.
+    #[inline]
     pub fn cells(&self) -> impl ExactSizeIterator<Item = (Shape, &[u32])> + Clone {
         (0..self.cell_count()).map(|cell| (self.shapes[cell], self.nodes_of(cell)))
     }
 
     /// One cell's shape and nodes.
+    #[inline]
     pub fn cell(&self, cell: usize) -> Option<(Shape, &[u32])> {
         self.shapes.get(cell).map(|&shape| (shape, self.nodes_of(cell)))
     }

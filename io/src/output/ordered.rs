@@ -83,8 +83,8 @@ impl<'a> Ordered<'a> {
     }
 
     /// The shapes of the cells that this rank holds, in no order. Not collective.
-    pub fn held_shapes(&self) -> impl Iterator<Item = Shape> {
-        self.shown.cells().map(|(shape, _)| shape)
+    pub fn held_shapes(&self) -> &[Shape] {
+        self.shown.shapes()
     }
 
     /// The nodes' coordinates.
@@ -137,12 +137,12 @@ impl<'a> Ordered<'a> {
             |&node: &u32| self.node_rows.as_ref().map_or(node.into(), |rows| rows[node as usize]);
         let rows_of = move |cell: usize| nodes_of(mesh, cell).iter().map(row);
         let (in_place, moved) = if self.cells.is_identity() {
-            (mesh.cell_count(), Vec::new())
+            (mesh.listed_nodes(), Vec::new())
         } else {
             let sizes = self.cells.gather(|cell| nodes_of(mesh, cell).len());
-            (0, self.cells.gather_lists(&sizes, rows_of))
+            (&[][..], self.cells.gather_lists(&sizes, rows_of))
         };
-        (0..in_place).flat_map(rows_of).chain(moved)
+        in_place.iter().map(row).chain(moved)
     }
 
     /// The values of an Attachment of loads at nodes, with any partial sums added up.

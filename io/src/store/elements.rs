@@ -20,12 +20,8 @@ pub(super) const TYPES: &str = "CellTypes";
 
 /// The type of the section that holds this mesh. Collective.
 pub(super) fn section_type(comm: &Comm, ordered: &Ordered) -> i64 {
-    let (mut last, mut codes) = (None, 0_u64);
-    for shape in ordered.held_shapes() {
-        if last.replace(shape) != Some(shape) {
-            codes |= 1 << Kind::of(shape).map_or(NGON, code_of);
-        }
-    }
+    let runs = ordered.held_shapes().chunk_by(|a, b| a == b);
+    let codes = runs.fold(0_u64, |codes, run| codes | 1 << Kind::of(run[0]).map_or(NGON, code_of));
     match comm.all_gather(codes).into_iter().fold(0, |all, own| all | own) {
         0 => code_of(Kind::Point),
         codes if codes & 1 << NGON != 0 => NGON,
