@@ -1,12 +1,12 @@
 //! Consecutive rows of a sparse matrix: what one thread builds and applies.
 
+mod product;
+
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use smallvec::{SmallVec, smallvec};
-
-use super::{Layout, Turn};
+pub(crate) use self::product::Inputs;
 use crate::mesh::Home;
 use crate::vectors::foresee;
 
@@ -54,20 +54,13 @@ pub(crate) struct Block {
     rows: usize,
     /// Indices into this rank's values, followed by those fetched from other ranks.
     pub(super) columns: Vec<u32>,
+    /// No column is greater.
+    last_column: u32,
     pub(super) weights: Vec<f64>,
     /// Each term's copy. Empty if all are the first.
     copies: Vec<u32>,
     /// The terms whose values lie on other ranks, until their columns are known.
     pub(super) foreign: Vec<(u32, Home)>,
-}
-
-/// The values that a block reads.
-#[derive(Clone, Copy)]
-pub(crate) struct Inputs<'a> {
-    pub own: &'a [f64],
-    pub fetched: &'a [f64],
-    /// If each copy has values of its own, the copies that lie side by side at each place.
-    pub copies: &'a [u32],
 }
 
 impl Block {
@@ -82,6 +75,7 @@ impl Block {
             uniform: 0,
             rows: 0,
             columns: Vec::with_capacity(terms),
+            last_column: u32::MAX,
             weights: Vec::with_capacity(terms),
             copies: Vec::new(),
             foreign: Vec::new(),
@@ -136,6 +130,7 @@ impl Block {
             (self.uniform, self.ends) = (first as usize, Vec::new());
         }
         self.foreign = Vec::new();
+        self.last_column = self.columns.iter().copied().fold(0, u32::max);
         self.columns.shrink_to_fit();
         self.weights.shrink_to_fit();
     }
@@ -143,7 +138,7 @@ impl Block {
     /// Undoes [`close`](Self::close). Columns from `own` on stand for the values in `fetched`.
     pub(super) fn reopen(&mut self, own: usize, fetched: &[Home]) {
         self.ends = (0..self.rows).map(|row| self.span(row).end as u32).collect();
-        self.uniform = 0;
+        (self.uniform, self.last_column) = (0, u32::MAX);
         for (term, column) in
             (0..).zip(&mut self.columns).filter(|(_, column)| **column as usize >= own)
         {
@@ -214,129 +209,5 @@ impl Block {
     #[inline]
     pub(super) fn copy(&self, term: usize) -> u32 {
         self.copies.get(term).copied().unwrap_or(0)
-    }
-
-    /// Writes the block's rows. `turns` is empty if nothing turns.
-    pub(super) fn apply(
-        &self,
-        inputs: Inputs,
-        layout: &Layout,
-        turns: &[Turn],
-        output: &mut [f64],
-    ) {
-        if !turns.is_empty() || !inputs.copies.is_empty() {
-            return self.apply_turning(inputs, layout, turns, output);
-        }
-        match layout.components {
-            1 => self.apply_fixed::<1>(inputs, output),
-            2 => self.apply_fixed::<2>(inputs, output),
-            3 => self.apply_fixed::<3>(inputs, output),
-            5 => self.apply_fixed::<5>(inputs, output),
-            width => {
-                for (row, sums) in output.chunks_exact_mut(width).enumerate() {
-                    self.sum_terms(self.span(row), inputs, [width, 0], sums);
-                }
-            }
-        }
-    }
-
-    fn apply_fixed<const WIDTH: usize>(&self, inputs: Inputs, output: &mut [f64]) {
-        let (own, fetched) =
-            (inputs.own.as_chunks::<WIDTH>().0, inputs.fetched.as_chunks::<WIDTH>().0);
-        let add = |sums: &mut [f64; WIDTH], column: u32, weight: f64| {
-            let values =
-                own.get(column as usize).unwrap_or_else(|| &fetched[column as usize - own.len()]);
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
-        };
-        let row = |columns: &[u32], weights: &[f64]| {
-            let mut sums = [0.0; WIDTH];
-            columns
-                .iter()
-                .zip(weights)
-                .for_each(|(&column, &weight)| add(&mut sums, column, weight));
-            sums
-        };
-        // Four sums at once, since one would wait for each of its additions.
-        let long_row = |columns: &[u32], weights: &[f64]| {
-            let ((columns, last_columns), (weights, last_weights)) =
-                (columns.as_chunks::<4>(), weights.as_chunks::<4>());
-            let mut sums =
-                [row(last_columns, last_weights), [0.0; WIDTH], [0.0; WIDTH], [0.0; WIDTH]];
-            for (columns, weights) in columns.iter().zip(weights) {
-                (0..4).for_each(|nth| add(&mut sums[nth], columns[nth], weights[nth]));
-            }
-            std::array::from_fn(|nth| (sums[0][nth] + sums[1][nth]) + (sums[2][nth] + sums[3][nth]))
-        };
-        let output = output.as_chunks_mut::<WIDTH>().0;
-        // Known row lengths let the compiler unroll the rows of triangles and quadrilaterals.
-        macro_rules! rows_of {
-            ($terms:literal) => {{
-                let rows = self
-                    .columns
-                    .as_chunks::<$terms>()
-                    .0
-                    .iter()
-                    .zip(self.weights.as_chunks::<$terms>().0);
-                output
-                    .iter_mut()
-                    .zip(rows)
-                    .for_each(|(sums, (columns, weights))| *sums = row(columns, weights))
-            }};
-        }
-        match self.uniform {
-            3 => rows_of!(3),
-            4 => rows_of!(4),
-            _ => {
-                for (nth, sums) in output.iter_mut().enumerate() {
-                    let (columns, weights) =
-                        (&self.columns[self.span(nth)], &self.weights[self.span(nth)]);
-                    *sums = if columns.len() < 16 {
-                        row(columns, weights)
-                    } else {
-                        long_row(columns, weights)
-                    };
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn sum_terms(
-        &self,
-        terms: Range<usize>,
-        inputs: Inputs,
-        [stride, offset]: [usize; 2],
-        sums: &mut [f64],
-    ) {
-        sums.fill(0.0);
-        for term in terms {
-            let first = self.columns[term] as usize * stride + offset;
-            let values = if first < inputs.own.len() {
-                &inputs.own[first..]
-            } else {
-                &inputs.fetched[first - inputs.own.len()..]
-            };
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += self.weights[term] * value);
-        }
-    }
-
-    /// Sums each run of terms of one copy, and turns the sum once.
-    fn apply_turning(&self, inputs: Inputs, layout: &Layout, turns: &[Turn], output: &mut [f64]) {
-        let mut part: SmallVec<[f64; 32]> = smallvec![0.0; layout.components];
-        for (row, sums) in output.chunks_exact_mut(layout.components).enumerate() {
-            sums.fill(0.0);
-            let Range { mut start, end } = self.span(row);
-            while start < end {
-                let copy = self.copy(start);
-                let run = start..(start..end).find(|&term| self.copy(term) != copy).unwrap_or(end);
-                start = run.end;
-                let slot = inputs.copies.partition_point(|&other| other < copy);
-                let places =
-                    [inputs.copies.len().max(1), slot].map(|count| count * layout.components);
-                self.sum_terms(run, inputs, places, &mut part);
-                turns.get(copy as usize).inspect(|turn| turn.apply(&layout.turning, &mut part));
-                sums.iter_mut().zip(&part).for_each(|(sum, part)| *sum += part);
-            }
-        }
     }
 }
