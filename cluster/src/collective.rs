@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::Comm;
-use crate::wire::{Audience, Reduction, Requests};
+use crate::wire::{Audience, Reduction};
 
 fn pack(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("plain data serializes")
@@ -24,9 +24,7 @@ impl Comm {
     /// Waits until all ranks have called it.
     pub fn barrier(&self) {
         if let Some(wire) = self.wire() {
-            let mut requests = Requests::default();
-            wire.start_barrier(&mut requests);
-            wire.wait(&mut requests);
+            wire.barrier();
         }
     }
 

@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 
 use crate::Comm;
-use crate::wire::Requests;
+use crate::wire::{Reduction, Requests};
 
 /// One list for each rank: what goes to it, or what came from it.
 pub type Mail<T> = Vec<Vec<T>>;
@@ -35,8 +35,8 @@ impl Comm {
         (incoming, relays)
     }
 
-    /// The NBX scheme of Hoefler, Siebert and Lumsdaine. Its barrier also tells whether any rank
-    /// raises `flag`.
+    /// The NBX scheme of Hoefler, Siebert and Lumsdaine. A sum stands for its barrier, and tells
+    /// whether any rank raises `flag`.
     pub(crate) fn route_directly<T: Pod>(
         &self,
         mut outgoing: Mail<T>,
@@ -60,12 +60,12 @@ impl Comm {
             });
         };
         receive_until_done(&mut requests);
-        // Once all ranks are in the barrier, every message has been taken.
-        let (own, mut all) = (i64::from(flag), 0);
+        // Once all ranks are in the sum, every message has been taken.
+        let (own, mut all) = ([i64::from(flag)], [0]);
         // SAFETY: both numbers are left alone until it is done.
-        unsafe { wire.start_sum(&raw const own, &raw mut all, &mut requests) };
+        unsafe { wire.start_all_reduce(&own, &mut all, Reduction::Sum, &mut requests) };
         receive_until_done(&mut requests);
-        (incoming, all > 0)
+        (incoming, all[0] > 0)
     }
 
     /// Delivers each item to the rank that comes with it. Items arrive in the order of their

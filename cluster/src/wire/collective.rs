@@ -32,25 +32,9 @@ impl Wire {
         self.wait(&mut Requests(vec![unsafe { output(start) }]));
     }
 
-    pub fn start_barrier(&self, requests: &mut Requests) {
-        self.tally.message(0);
+    pub fn barrier(&self) {
         // SAFETY: MPI sets the request, and there is no buffer.
-        requests.0.push(unsafe { output(|request| ffi::MPI_Ibarrier(self.raw, request)) });
-    }
-
-    /// Starts a sum, which no rank finishes before all have started.
-    ///
-    /// # Safety
-    /// Both numbers must stay in place, untouched, until `requests` are done.
-    pub unsafe fn start_sum(&self, own: *const i64, sum: *mut i64, requests: &mut Requests) {
-        self.tally.message(size_of::<i64>());
-        // SAFETY: the caller keeps the numbers, and MPI sets the request.
-        requests.0.push(unsafe {
-            let (kind, op) = (ffi::RSMPI_INT64_T, ffi::RSMPI_SUM);
-            output(|request| {
-                ffi::MPI_Iallreduce(own.cast(), sum.cast(), 1, kind, op, self.raw, request)
-            })
-        });
+        unsafe { self.complete(0, |request| ffi::MPI_Ibarrier(self.raw, request)) };
     }
 
     pub fn broadcast(&self, root: usize, bytes: &mut [u8]) {
@@ -72,20 +56,36 @@ impl Wire {
         }
     }
 
-    pub fn all_reduce(&self, values: &mut [i64], reduction: Reduction) {
-        let own = values.to_vec();
-        let (from, to) = (own.as_ptr().cast(), values.as_mut_ptr().cast());
-        // SAFETY: both buffers hold `own.len()` integers and outlive the wait.
-        unsafe {
+    /// Starts to combine all ranks' numbers. No rank finishes before all have started.
+    ///
+    /// # Safety
+    /// Both lists must stay in place, untouched, until `requests` are done.
+    pub unsafe fn start_all_reduce(
+        &self,
+        own: &[i64],
+        all: &mut [i64],
+        reduction: Reduction,
+        requests: &mut Requests,
+    ) {
+        assert_eq!(own.len(), all.len());
+        self.tally.message(size_of_val(own));
+        let (from, to) = (own.as_ptr().cast(), all.as_mut_ptr().cast());
+        // SAFETY: the caller keeps the lists, which are equally long, and MPI sets the request.
+        requests.0.push(unsafe {
             let op = match reduction {
                 Reduction::Sum => ffi::RSMPI_SUM,
                 Reduction::Max => ffi::RSMPI_MAX,
             };
             let (length, kind) = (count(own.len()), ffi::RSMPI_INT64_T);
-            self.complete(size_of_val(values), |request| {
-                ffi::MPI_Iallreduce(from, to, length, kind, op, self.raw, request)
-            });
-        }
+            output(|request| ffi::MPI_Iallreduce(from, to, length, kind, op, self.raw, request))
+        });
+    }
+
+    pub fn all_reduce(&self, values: &mut [i64], reduction: Reduction) {
+        let (own, mut requests) = (values.to_vec(), Requests::default());
+        // SAFETY: both lists outlive the wait.
+        unsafe { self.start_all_reduce(&own, values, reduction, &mut requests) };
+        self.wait(&mut requests);
     }
 
     /// The sum of the lower ranks' counts.

@@ -158,7 +158,8 @@ impl<T: Items> Query for Closest<'_, T> {
     }
 
     fn merge(&self, hit: &mut Hit, other: &Hit) {
-        if (other.distance, other.copy, self.id(other)) < (hit.distance, hit.copy, self.id(hit)) {
+        let wins_tie = || (other.copy, self.id(other)) < (hit.copy, self.id(hit));
+        if other.distance < hit.distance || other.distance == hit.distance && wins_tie() {
             *hit = *other;
         }
     }

@@ -237,9 +237,7 @@ impl<'a> Search<'a> {
         order.sort_unstable();
         let mut members = Vec::with_capacity(region.count as usize);
         for tied in order.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-            if tied.len() > 1 {
-                tied.sort_unstable_by_key(|&word| (member(word).copy, member(word).id));
-            }
+            tied.sort_unstable_by_key(|&word| (member(word).copy, member(word).id));
             for next in tied.iter().map(|&word| member(word)) {
                 if region.is_filled_by(&members) {
                     return members;

@@ -69,8 +69,8 @@ impl Balance {
     /// Collective.
     pub fn new((source, from): Places, (target, to): Places, transfer: &Transfer) -> Result<Self> {
         let measures = Measures::new(target.partition(), to);
-        let supports = if to == Location::Cells { &measures.integrals } else { &measures.supports };
-        let refinement = Refinement::new((source, from), (target, to), supports, transfer)?;
+        let refinement =
+            Refinement::new((source, from), (target, to), measures.supports(), transfer)?;
         let (facing, dimension) = (refinement.facing, source.partition().dimension() as i32);
         let units = (target.scale() / source.scale()).powi(dimension);
 

@@ -12,11 +12,16 @@ pub(super) const LEAST_MEASURE: f64 = 1e-200;
 pub(crate) struct Measures {
     /// The integral of each place's weight.
     pub integrals: Vec<f64>,
-    /// The measure of the cells that it belongs to. Empty for cells, where that is the integral.
-    pub supports: Vec<f64>,
+    /// Empty for cells, whose supports are their integrals.
+    supports: Vec<f64>,
 }
 
 impl Measures {
+    /// For each place, the measure of the cells that it belongs to.
+    pub fn supports(&self) -> &[f64] {
+        if self.supports.is_empty() { &self.integrals } else { &self.supports }
+    }
+
     /// Collective.
     pub fn new(partition: &Arc<Partition>, location: Location) -> Self {
         let mesh = partition.mesh();

@@ -147,8 +147,7 @@ fn set_defects(
 ) {
     let (partition, statuses) = (target.partition(), coverage.statuses());
     let miss = |place: usize| {
-        let integral = measures.integrals[place];
-        let support = measures.supports.get(place).unwrap_or(&integral);
+        let (integral, support) = (measures.integrals[place], measures.supports()[place]);
         (constant[place] - integral).abs() / integral.abs().max(0.1 * support)
     };
     let misses = partition.comm().threads().map_ranges(constant.len(), 1 << 14, |places| {

@@ -1,7 +1,8 @@
 //! The interpolant on one patch, as weights of its points.
 //!
-//! A nearly flat kernel makes it about as good as a polynomial of degree four or five, whatever the points'
-//! pattern. A ridge on the diagonal, which grows away from the first point, keeps the weights small.
+//! A nearly flat kernel makes it about as good as a polynomial of degree four or five, whatever the
+//! points' pattern. A ridge on the diagonal, which grows away from the first point, keeps the weights
+//! small.
 
 use glam::DVec3;
 
